@@ -1,0 +1,1 @@
+"""An image codec and lossless JPEG recompressor."""
