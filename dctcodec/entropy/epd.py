@@ -34,7 +34,7 @@ class Epd:
     def unit_mass(self, x: ArrayLike) -> Floats:
         """The probability of [x − ½, x + ½], taken in the lower tail, where the CDF keeps its digits."""
         mirrored = self.mu - np.abs(np.subtract(x, self.mu))
-        return self.cdf(mirrored + 0.5) - self.cdf(mirrored - 0.5)
+        return np.asarray(self.cdf(mirrored + 0.5) - self.cdf(mirrored - 0.5))
 
     @property
     def mean_deviation(self) -> float:
