@@ -19,3 +19,17 @@ class Unsupported(Error):
 
 class LimitExceeded(Error):
     """The input asks for more memory or work than the limits allow."""
+
+
+def explain(error: BaseException, subject: str | None = None) -> str:
+    """The cause of any exception in one line. A system error names its file, unless that is `subject`."""
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError) and error.strerror:
+        cause = error.strerror[0].lower() + error.strerror[1:]
+        return (
+            cause
+            if error.filename is None or str(error.filename) == subject
+            else f"{error.filename}: {cause}"
+        )
+    return " ".join(str(error).splitlines()) or type(error).__name__

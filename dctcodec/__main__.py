@@ -1,0 +1,6 @@
+"""`python -m dctcodec`."""
+
+from dctcodec.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""The `dctcodec` command.
+
+Each command is the click command `NAME` in the module `dctcodec.cli.NAME`. Only the one that runs is
+imported, because start-up is much of the time that a small file takes.
+"""
+
+import importlib
+import os
+
+import click
+from click.shell_completion import CompletionItem
+
+import dctcodec
+from dctcodec.cli.terminal import Failure
+from dctcodec.errors import explain
+
+COMMANDS = {
+    "encode": "Compress images; JPEGs are packed without loss.",
+    "decode": "Restore JPEGs, or decode to an image file.",
+    "verify": "Check that .dct files decode, writing nothing.",
+    "info": "Show what .dct files hold.",
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        names = [name for name in COMMANDS if name.startswith(incomplete)]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return [CompletionItem(name, help=COMMANDS[name]) for name in names] + options
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader has gone
+        except (dctcodec.Error, OSError, MemoryError, ImportError) as error:
+            raise Failure(explain(error)) from error
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(dctcodec.__version__, "-V", "--version", message="dctcodec %(version)s")
+def cli() -> None:
+    """Make JPEGs smaller without changing a byte of them, and compress other images."""
+
+
+def main() -> None:
+    # Before numpy loads: the work is spread over processes, so BLAS threads would only cost start-up time.
+    for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    cli(prog_name="dctcodec")

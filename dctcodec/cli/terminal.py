@@ -1,0 +1,107 @@
+"""What the commands show to people: messages, sizes and progress, all on standard error."""
+
+import os
+import sys
+import time
+import unicodedata
+from typing import IO, Any, Self
+
+import click
+
+_BAR_CELLS = 24
+_REDRAW_SECONDS = 0.1
+_CLEAR_LINE = "\r\x1b[K"
+_SURROGATE_BYTES = range(0xDC80, 0xDD00)
+# Controls, invisible formatting such as right-to-left overrides, surrogates, and line breaks.
+_UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with all that a terminal would act on spelled out as escapes."""
+    return "".join(map(_spell, str(text)))
+
+
+def _spell(character: str) -> str:
+    if ord(character) in _SURROGATE_BYTES:  # a byte of a file name that is not UTF-8
+        return f"\\x{ord(character) & 0xFF:02x}"
+    return ascii(character)[1:-1] if unicodedata.category(character) in _UNSAFE_CATEGORIES else character
+
+
+def complain(message: str) -> None:
+    """Print one line about a problem."""
+    click.echo(f"dctcodec: {printable(message)}", err=True)
+
+
+class Failure(click.ClickException):
+    """Ends the command with one line and exit status 1."""
+
+    def show(self, file: IO[Any] | None = None) -> None:
+        complain(self.message)
+
+
+def format_size(size: float) -> str:
+    """Three digits and a decimal unit: `1.25 MB`."""
+    for unit in ("B", "kB", "MB", "GB"):
+        if abs(size) < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.2f} TB"
+
+
+def format_duration(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+class Progress:
+    """A bar with rate and time left, drawn only when standard error is a terminal.
+
+    Use it as a context manager. Given `total_bytes`, it measures by bytes rather than by files.
+    """
+
+    def __init__(self, files: int, *, total_bytes: int = 0, enabled: bool = True) -> None:
+        self._files, self._bytes = files, total_bytes
+        self._files_done = self._bytes_done = 0
+        self._enabled = enabled and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._started = time.monotonic()
+        self._drawn_at: float | None = None
+
+    def __enter__(self) -> Self:
+        self._draw()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.clear()
+
+    def advance(self, size: int = 0) -> None:
+        """Count one more file, of `size` bytes."""
+        self._files_done += 1
+        self._bytes_done += size
+        if self._drawn_at is None or time.monotonic() - self._drawn_at >= _REDRAW_SECONDS:
+            self._draw()
+
+    def clear(self) -> None:
+        """Take the bar off the screen, to make room for a line. The next `advance` brings it back."""
+        if self._drawn_at is not None:
+            click.echo(_CLEAR_LINE, err=True, nl=False)
+            self._drawn_at = None
+
+    def _draw(self) -> None:
+        if not self._enabled:
+            return
+        self._drawn_at = time.monotonic()
+        elapsed = self._drawn_at - self._started
+        share = min(
+            1, self._bytes_done / self._bytes if self._bytes else self._files_done / max(self._files, 1)
+        )
+        line = f"[{'#' * round(share * _BAR_CELLS):-<{_BAR_CELLS}}] {self._files_done}/{self._files}"
+        if share and elapsed:
+            rate = (
+                format_size(self._bytes_done / elapsed)
+                if self._bytes
+                else f"{self._files_done / elapsed:.2f} files"
+            )
+            line += f"  {rate}/s  {format_duration(elapsed / share - elapsed)} left"
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        click.echo(_CLEAR_LINE + line[: columns - 1], err=True, nl=False)
