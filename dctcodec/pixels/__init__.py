@@ -1,0 +1,20 @@
+"""The lossy path: samples to quantized coefficients, and back."""
+
+from dctcodec.native import prefer_avx2
+
+prefer_avx2(__path__)
+
+from dctcodec.pixels.chunks import KINDS, decode_samples, describe, encode_samples  # noqa: E402
+from dctcodec.pixels.header import PixelHeader  # noqa: E402
+from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES, Settings  # noqa: E402
+
+__all__ = [
+    "KINDS",
+    "SUBSAMPLINGS",
+    "TUNES",
+    "PixelHeader",
+    "Settings",
+    "decode_samples",
+    "describe",
+    "encode_samples",
+]

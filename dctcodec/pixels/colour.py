@@ -1,0 +1,100 @@
+# cython: boundscheck=False, wraparound=False
+"""Between interleaved samples and planes of luma and chroma.
+
+Red, green and blue are each luma plus some of the two chroma planes, as the header's `colour` says.
+Cyan, magenta and yellow are treated alike. Grey and black are planes of their own.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.uint8] | NDArray[np.uint16]
+"""`[height, width, channels]`, full range: grey, RGB or CMYK."""
+
+YCBCR = (0, 90, -22, -46, 113, 0)
+"""JPEG's colour space, to the nearest sixty-fourth."""
+
+
+def synthesis_matrix(colour: Sequence[int], channels: int) -> NDArray[np.int32]:
+    """`int32[channel, plane]`, in sixty-fourths."""
+    matrix = 64 * np.eye(channels, dtype=np.int32)
+    if colour:
+        matrix[:3, 0] = 64
+        matrix[:3, 1:3] = np.reshape(colour, (3, 2))
+    return matrix
+
+
+def _analysis_matrix(colour: Sequence[int], channels: int) -> NDArray[np.float32]:
+    """The inverse, `[plane, channel]`, by cofactors so that it is the same with every LAPACK."""
+    matrix = np.eye(channels, dtype=np.float32)
+    if colour:
+        columns = synthesis_matrix(colour, 3).T
+        cofactors = np.cross(np.roll(columns, -1, 0), np.roll(columns, -2, 0))
+        matrix[:3, :3] = 64 * cofactors / (cofactors[0] @ columns[0])
+    return matrix
+
+
+def split_planes(samples: Samples, colour: Sequence[int]) -> NDArray[np.float32]:
+    """`float32[plane, height, width]`, in 8-bit levels, centred on zero."""
+    height: cython.Py_ssize_t = samples.shape[0]
+    width: cython.Py_ssize_t = samples.shape[1]
+    channels: cython.Py_ssize_t = samples.shape[2]
+    level: cython.float = 255 / np.iinfo(samples.dtype).max
+    planes = np.zeros((channels, height, width), np.float32)
+    source = cython.declare(cython.const_ushort[:, :, ::1], np.ascontiguousarray(samples, np.uint16))
+    matrix = cython.declare(cython.float[:, ::1], _analysis_matrix(colour, channels))
+    out = cython.declare(cython.float[:, :, ::1], planes)
+    row = cython.declare(cython.float[::1], np.empty(width, np.float32))
+    y: cython.Py_ssize_t
+    x: cython.Py_ssize_t
+    channel: cython.Py_ssize_t
+    plane: cython.Py_ssize_t
+    centre: cython.float = 128
+    with cython.nogil:
+        for y in range(height):
+            for channel in range(channels):
+                for x in range(width):
+                    row[x] = source[y, x, channel] * level - centre
+                for plane in range(channels):
+                    weight: cython.float = matrix[plane, channel]
+                    for x in range(width):
+                        out[plane, y, x] += weight * row[x]
+    return planes
+
+
+def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -> NDArray[Any]:
+    """`int16[plane, height, width]`, 64 to an 8-bit level, to `uint16[height, width, channel]`."""
+    channels: cython.Py_ssize_t = planes.shape[0]
+    height: cython.Py_ssize_t = planes.shape[1]
+    width: cython.Py_ssize_t = planes.shape[2]
+    gain: cython.int = (2**depth - 1) // 255
+    samples = np.empty((height, width, channels), np.uint16)
+    source = cython.declare(cython.const_short[:, :, ::1], planes)
+    matrix = cython.declare(cython.int[:, ::1], synthesis_matrix(colour, channels))
+    out = cython.declare(cython.ushort[:, :, ::1], samples)
+    row = cython.declare(cython.int[::1], np.empty(width, np.int32))  # 4096 to a level
+    y: cython.Py_ssize_t
+    x: cython.Py_ssize_t
+    channel: cython.Py_ssize_t
+    plane: cython.Py_ssize_t
+    limit: cython.short = 128 << 6
+    black: cython.int = 0
+    white: cython.int = 255 << 12
+    with cython.nogil:
+        for y in range(height):
+            for channel in range(channels):
+                for x in range(width):
+                    row[x] = 128 << 12
+                for plane in range(channels):
+                    weight: cython.int = matrix[channel, plane]
+                    for x in range(width):
+                        row[x] += weight * min(max(source[plane, y, x], -limit), limit)
+                for x in range(width):
+                    row[x] = (min(max(row[x], black), white) * gain + 2048) >> 12
+                for x in range(width):
+                    out[y, x, channel] = row[x]
+    return samples

@@ -1,0 +1,128 @@
+"""The `P` chunk: all that turns coefficients back into samples. docs/format/pixels.md gives its bytes."""
+
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dctcodec.binary import Reader, varint
+from dctcodec.coefficients import Layout
+from dctcodec.errors import Damaged, Unsupported
+from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES
+from dctcodec.pixels.tables import Table, read_step, read_table
+
+MAX_SIDE = 1 << 20
+CHROMA_PLANES = (1, 2)
+STRENGTH_ONE = 64
+POINT_ONE = 128
+
+_CHANNELS = {1: 1, 3: 3, 4: 4}
+_DEPTHS = {8: 8, 16: 16}
+_SUBSAMPLINGS = dict(enumerate(SUBSAMPLINGS))
+_TUNES = dict(enumerate(TUNES))
+_FILTERS = {0: None, 1: "visual", 2: "psnr"}
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """How the learned filter treats one plane."""
+
+    weights: str
+    """The name of a set of weights."""
+    unit: int
+    """The step that the filter measures detail against, in the units of a table."""
+    strength: int = STRENGTH_ONE
+
+
+@dataclass(frozen=True)
+class PlaneHeader:
+    table: Table
+    points: tuple[int, int] = (0, 0)
+    """How far AC levels of magnitude 1, and larger ones, move away from zero; `POINT_ONE` to a step."""
+    restoration: Restoration | None = None
+
+
+@dataclass(frozen=True)
+class PixelHeader:
+    width: int
+    height: int
+    depth: int
+    subsampling: str
+    tune: str
+    quality: int
+    """With `tune`, a record of how the file was made. Decoding uses neither."""
+    colour: tuple[int, ...]
+    """Sixty-fourths of the two chroma planes in red, in green and in blue. Empty for grey."""
+    planes: tuple[PlaneHeader, ...]
+
+    @property
+    def channels(self) -> int:
+        return len(self.planes)
+
+    def shrink(self, plane: int) -> tuple[int, int]:
+        """The rows and the columns of pixels that one sample of a plane covers."""
+        return SUBSAMPLINGS[self.subsampling] if plane in CHROMA_PLANES else (1, 1)
+
+    def layouts(self) -> list[Layout]:
+        vertical, horizontal = SUBSAMPLINGS[self.subsampling]
+        layouts = []
+        for index, plane in enumerate(self.planes):
+            down, across = self.shrink(index)
+            rows, cols = -(-self.height // (8 * down)), -(-self.width // (8 * across))
+            layouts.append(Layout(rows, cols, plane.table.steps(), horizontal // across, vertical // down))
+        return layouts
+
+
+def write_header(header: PixelHeader) -> bytes:
+    subsampling, tune = _code(_SUBSAMPLINGS, header.subsampling), _code(_TUNES, header.tune)
+    parts = [
+        varint(header.width),
+        varint(header.height),
+        bytes([header.channels, header.depth, subsampling, tune, header.quality]),
+        struct.pack(f"{len(header.colour)}b", *header.colour),
+    ]
+    for plane in header.planes:
+        parts += [plane.table.write(), struct.pack("2b", *plane.points)]
+        restoration = plane.restoration
+        parts.append(bytes([_code(_FILTERS, restoration.weights if restoration else None)]))
+        if restoration:
+            parts += [varint(restoration.unit), bytes([restoration.strength])]
+    return b"".join(parts)
+
+
+def read_header(payload: bytes) -> PixelHeader:
+    reader = Reader(payload, "the pixel header")
+    width, height = reader.varint(), reader.varint()
+    if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
+        raise Damaged(f"the pixel header gives a size of {width}x{height}")
+    channels = _read_code(reader, _CHANNELS, "channel count")
+    depth = _read_code(reader, _DEPTHS, "depth")
+    subsampling = _read_code(reader, _SUBSAMPLINGS, "subsampling")
+    if channels == 1 and subsampling != "444":
+        raise Damaged("the pixel header gives a grey image subsampled chroma")
+    tune, quality = _TUNES.get(reader.byte(), "other"), reader.byte()
+    colour = struct.unpack("6b", reader.take(6)) if channels > 1 else ()
+    planes = tuple(_read_plane(reader) for _ in range(channels))
+    reader.finish()
+    return PixelHeader(width, height, depth, subsampling, tune, quality, colour, planes)
+
+
+def _read_plane(reader: Reader) -> PlaneHeader:
+    table = read_table(reader)
+    points = struct.unpack("2b", reader.take(2))
+    weights = _read_code(reader, _FILTERS, "filter")
+    restoration = Restoration(weights, read_step(reader), reader.byte()) if weights else None
+    return PlaneHeader(table, points, restoration)
+
+
+def _code(meanings: Mapping[int, _T], meaning: _T) -> int:
+    return next(code for code in meanings if meanings[code] == meaning)
+
+
+def _read_code(reader: Reader, meanings: Mapping[int, _T], what: str) -> _T:
+    code = reader.byte()
+    if code not in meanings:
+        raise Unsupported(f"the file has {what} {code}: it needs a newer dctcodec")
+    return meanings[code]
