@@ -13,14 +13,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from dctcodec.binary import Reader, varint
-from dctcodec.errors import Damaged, NotDctFile, Unsupported
+from dctcodec.errors import Damaged, NotDctFile, needs_upgrade
 
 MAGIC = b"\x89DCT"
 VERSION = 1
 MODEL_IDS = {"paper": 1, "standard": 2, "max": 3}
 MAX_CHUNKS = 4096
 _END = "Z"
-_UPGRADE = "it needs a newer dctcodec"
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Container:
     def refuse_unknown(self, known: Collection[str]) -> None:
         for chunk in self.chunks:
             if chunk.kind not in known and not "a" <= chunk.kind <= "z":
-                raise Unsupported(f"the file has a chunk of unknown kind {chunk.kind!a}: {_UPGRADE}")
+                raise needs_upgrade(f"the file has a chunk of unknown kind {chunk.kind!a}")
 
 
 def write_container(container: Container) -> bytes:
@@ -71,7 +70,7 @@ def read_container(data: bytes) -> Container:
     reader = Reader(data, "the file")
     version, model_id = reader.take(len(MAGIC) + 2)[-2:]
     if version > VERSION:
-        raise Unsupported(f"the file has format version {version}: {_UPGRADE}")
+        raise needs_upgrade(f"the file has format version {version}")
     if version == 0:
         raise Damaged("there is no format version 0")
     checksum = zlib.crc32(data[: reader.position])
@@ -92,5 +91,5 @@ def read_container(data: bytes) -> Container:
     reader.finish()
     models = {number: name for name, number in MODEL_IDS.items()}
     if model_id not in models:
-        raise Unsupported(f"the file uses model {model_id}: {_UPGRADE}")
+        raise needs_upgrade(f"the file uses model {model_id}")
     return Container(models[model_id], tuple(chunks))

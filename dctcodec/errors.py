@@ -21,6 +21,11 @@ class LimitExceeded(Error):
     """The input asks for more memory or work than the limits allow."""
 
 
+def needs_upgrade(finding: str) -> Unsupported:
+    """The error for something in a file that only a later version can have written."""
+    return Unsupported(f"{finding}: it needs a newer dctcodec")
+
+
 def explain(error: BaseException, subject: str | None = None) -> str:
     """The cause of any exception in one line. A system error names its file, unless that is `subject`."""
     if isinstance(error, MemoryError):
