@@ -19,6 +19,7 @@ COMMANDS = {
     "decode": "Restore JPEGs, or decode to an image file.",
     "verify": "Check that .dct files decode, writing nothing.",
     "info": "Show what .dct files hold.",
+    "bench": "Compare with other codecs on a folder of images.",
 }
 
 

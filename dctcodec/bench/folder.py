@@ -1,0 +1,74 @@
+"""The images of a folder, as the measuring commands see them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from dctcodec.bench.metrics import Pixels
+from dctcodec.errors import Error, Unsupported, explain
+from dctcodec.images import is_jpeg, read_image
+from dctcodec.report import Section, Table
+
+UNREADABLE = (Error, OSError, MemoryError)
+"""What `Source.pixels` raises for a file that is to be skipped."""
+
+_SNIFFED_BYTES = 16
+_SKIPS_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    """The path below the folder, for tables."""
+
+    def is_jpeg(self) -> bool:
+        try:
+            with self.path.open("rb") as file:
+                return is_jpeg(file.read(_SNIFFED_BYTES))
+        except OSError:
+            return False  # `pixels` will fail too, and give the reason
+
+    def pixels(self) -> Pixels:
+        """8-bit grey or RGB, which every peer takes: deeper samples are rounded and alpha is dropped."""
+        samples = read_image(self.path).samples
+        if samples.shape[2] == 4:
+            raise Unsupported("CMYK images are not measured")
+        if samples.dtype == np.uint16:
+            samples = (samples.astype(np.uint32) + 128) // 257
+        return np.ascontiguousarray(samples[..., 0] if samples.shape[2] == 1 else samples, np.uint8)
+
+    def skipped(self, error: BaseException) -> Skipped:
+        return Skipped(self.name, explain(error, str(self.path)))
+
+
+def list_sources(folder: Path, *, recursive: bool = False) -> list[Source]:
+    """Every file in `folder`, by name. A single file stands for itself."""
+    if folder.is_file():
+        return [Source(folder, folder.name)]
+    paths = list(folder.iterdir())  # also when recursive: rglob says nothing of a missing folder
+    if recursive:
+        paths = list(folder.rglob("*"))
+    return [Source(path, path.relative_to(folder).as_posix()) for path in sorted(paths) if path.is_file()]
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def skipped_sections(skipped: Sequence[Skipped]) -> list[Section]:
+    """The part of a report that names the files left out, if there are any."""
+    if not skipped:
+        return []
+    rows = [(each.name, each.reason) for each in skipped[:_SKIPS_LISTED]]
+    note = f"And {len(skipped) - len(rows):,} more; --json lists all." if len(skipped) > len(rows) else ""
+    table = Table(count(len(skipped), "file"), ("file", "reason"), rows, note, text_columns=2)
+    return [Section("Skipped", tables=[table])]

@@ -1,0 +1,66 @@
+"""Codecs by name: a family, then options joined by dashes, as in `avif-psnr-s3` or `dctcodec-max`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dctcodec.bench.codecs import Avif, Codec, Dctcodec, Jpeg, JpegXl, Webp
+from dctcodec.bench.packers import DctcodecPacker, JpegXlPacker, Lepton, Packer
+from dctcodec.container import MODEL_IDS
+from dctcodec.pixels import SUBSAMPLINGS, TUNES
+
+_Options = Mapping[str, tuple[str, Any]]
+"""For each word that may follow the family, the field that it sets and the value."""
+
+_MODEL: _Options = {model: ("model", model) for model in MODEL_IDS}
+_TUNE: _Options = {tune: ("tune", tune) for tune in TUNES}
+_SUBSAMPLING: _Options = {subsampling: ("subsampling", subsampling) for subsampling in SUBSAMPLINGS}
+_AVIF_TUNE: _Options = {tune: ("tune", tune) for tune in ("psnr", "ssim", "iq")}
+_AVIF_SPEED: _Options = {f"s{speed}": ("speed", speed) for speed in range(11)}
+_JXL_EFFORT: _Options = {f"e{effort}": ("effort", effort) for effort in range(1, 10)}
+
+
+@dataclass(frozen=True)
+class _Family:
+    make: Callable[..., Any]
+    options: _Options
+
+
+_CODECS = {
+    "dctcodec": _Family(Dctcodec, {**_MODEL, **_TUNE, **_SUBSAMPLING}),
+    "jpeg": _Family(Jpeg, {**_SUBSAMPLING, "plain": ("optimize", False)}),
+    "webp": _Family(Webp, {}),
+    "avif": _Family(Avif, {**_AVIF_TUNE, **_AVIF_SPEED, **_SUBSAMPLING}),
+    "jxl": _Family(JpegXl, _JXL_EFFORT),
+}
+_PACKERS = {
+    "dctcodec": _Family(DctcodecPacker, _MODEL),
+    "lepton": _Family(Lepton, {}),
+    "jxl": _Family(JpegXlPacker, {}),
+}
+
+
+def codec_named(name: str) -> Codec:
+    """Raises `ValueError`, with the choices, for a name that is not a lossy codec's."""
+    codec: Codec = _make(name, _CODECS, "lossy codec")
+    return codec
+
+
+def packer_named(name: str) -> Packer:
+    """Raises `ValueError`, with the choices, for a name that is not a JPEG recompressor's."""
+    packer: Packer = _make(name, _PACKERS, "JPEG recompressor")
+    return packer
+
+
+def _make(name: str, families: Mapping[str, _Family], kind: str) -> Any:
+    head, *words = name.split("-")
+    if head not in families:
+        raise ValueError(f"{name!r} is not a {kind}; choose from {', '.join(families)}")
+    options = families[head].options
+    for word in words:
+        if word not in options:
+            raise ValueError(f"as a {kind}, {head} takes {', '.join(options) or 'no options'}, not {word!r}")
+    fields = dict(options[word] for word in words)
+    if len(fields) < len(words):
+        raise ValueError(f"{name!r} sets one thing twice")
+    return families[head].make(name, **fields)

@@ -1,0 +1,30 @@
+"""CPU time, which other work on the machine disturbs less than time on the clock."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Timed(Generic[T]):
+    result: T
+    seconds: float
+    """CPU seconds of this process, over all its threads."""
+
+
+def timed(function: Callable[..., T], *arguments: object, repeats: int = 1) -> Timed[T]:
+    """Call `function`, and keep the fastest of `repeats` runs."""
+    fastest = float("inf")
+    for _ in range(repeats):
+        start = time.process_time()
+        result = function(*arguments)
+        fastest = min(fastest, time.process_time() - start)
+    return Timed(result, fastest)
+
+
+def megapixels_a_second(pixels: int, seconds: float) -> float:
+    """NaN if the work was too short for the clock."""
+    return pixels / 1e6 / seconds if seconds > 0 else float("nan")

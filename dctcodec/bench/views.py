@@ -1,0 +1,171 @@
+"""A benchmark as tables and plots."""
+
+import platform
+from collections.abc import Sequence
+
+from dctcodec.bench.codecs import Contestant
+from dctcodec.bench.folder import count, skipped_sections
+from dctcodec.bench.lossless import Recompression
+from dctcodec.bench.lossy import Sweep
+from dctcodec.bench.metrics import Metric
+from dctcodec.bench.run import Benchmark
+from dctcodec.report import Line, LinePlot, Report, Section, Table
+
+_REFUSALS_LISTED = 40
+
+
+def benchmark_report(benchmark: Benchmark, folder: str) -> Report:
+    summary = (
+        f"{count(benchmark.measured, 'file')} of {folder} measured, {len(benchmark.skipped):,} skipped. "
+        "Every size is that of a real file that was decoded again. Speeds are megapixels per CPU second, "
+        f"on {platform.system()} {platform.machine()} with Python {platform.python_version()}."
+    )
+    if benchmark.missing:
+        summary += f" Not installed, and left out: {', '.join(benchmark.missing)}."
+    sections = []
+    if benchmark.sweep.measurements:
+        sections.append(_sweep_section(benchmark.sweep, benchmark.anchors))
+    if benchmark.recompression.packings:
+        sections.append(_recompression_section(benchmark.recompression))
+    return Report("dctcodec bench", summary, [*sections, *skipped_sections(benchmark.skipped)])
+
+
+def _sweep_section(sweep: Sweep, anchors: Sequence[str]) -> Section:
+    images = len({row.image for row in sweep.measurements})
+    metrics = sweep.plan.metrics
+    comparable = len(sweep.plan.codecs) > 1 and len(sweep.points(sweep.plan.codecs[0].name)) > 1
+    return Section(
+        "Lossy coding",
+        f"{count(images, 'image')}, as 8-bit RGB or grey without alpha or metadata. Bits a pixel and scores "
+        "are means over the images. A quality number means something different to each codec: compare at "
+        "equal score.",
+        tables=[
+            *(_rate_table(sweep, anchors, metric) for metric in metrics if comparable),
+            _point_table(sweep),
+            _settings_table(sweep.plan.codecs),
+        ],
+        plots=[*(_rate_plot(sweep, metric) for metric in metrics), *_speed_plots(sweep)],
+    )
+
+
+def _rate_table(sweep: Sweep, anchors: Sequence[str], metric: Metric) -> Table:
+    def cell(codec: str, anchor: str) -> str:
+        if codec == anchor:
+            return ""
+        if (rate := sweep.rate(codec, anchor, metric)) is None:
+            return "no overlap"
+        covered = "" if rate.span == metric.span else f" ({rate.span[0]:.3g}-{rate.span[1]:.3g})"
+        return f"{rate.change:+.1%}{covered}"
+
+    return Table(
+        f"Size at equal {metric.label}, from {metric.span[0]} to {metric.span[1]} (Bjontegaard rate)",
+        ("codec", *(f"against {anchor}" for anchor in anchors)),
+        [
+            (codec.name, *(cell(codec.name, anchor) for anchor in anchors))
+            for codec in sweep.plan.codecs
+            if [codec.name] != anchors
+        ],
+        "Negative is smaller. Where two curves share only part of the range, that part is in brackets.",
+    )
+
+
+def _point_table(sweep: Sweep) -> Table:
+    metrics = sweep.plan.metrics
+    return Table(
+        "Rate, quality and speed",
+        ("codec", "q", "bytes", "bits/pixel", *(m.label for m in metrics), "encode MP/s", "decode MP/s"),
+        [
+            (
+                codec.name,
+                str(point.quality),
+                f"{point.size:,}",
+                f"{point.bpp:.3f}",
+                *(f"{point.scores[metric.name]:.2f}" for metric in metrics),
+                format_speed(point.encode_speed),
+                format_speed(point.decode_speed),
+            )
+            for codec in sweep.plan.codecs
+            for point in sweep.points(codec.name)
+        ],
+    )
+
+
+def _rate_plot(sweep: Sweep, metric: Metric) -> LinePlot:
+    curves = {codec.name: sweep.curve(codec.name, metric) for codec in sweep.plan.codecs}
+    lines = [Line(name, curve.rates, curve.scores, "marked") for name, curve in curves.items()]
+    return LinePlot(f"{metric.label} against rate", "bits a pixel", metric.label, lines, log_x=True)
+
+
+def _speed_plots(sweep: Sweep) -> list[LinePlot]:
+    points = {codec.name: sweep.points(codec.name) for codec in sweep.plan.codecs}
+    return [
+        LinePlot(
+            f"{title} speed",
+            "bits a pixel",
+            "MP per CPU second",
+            [
+                Line(name, [point.bpp for point in each], [getattr(point, field) for point in each], "marked")
+                for name, each in points.items()
+            ],
+            log_x=True,
+            log_y=True,
+        )
+        for title, field in (("Encoding", "encode_speed"), ("Decoding", "decode_speed"))
+    ]
+
+
+def _recompression_section(run: Recompression) -> Section:
+    whole = run.total(run.packers[0].name)
+    tables = [_saving_table("All files", run, "A refused file counts at its original size.")]
+    if refusals := [(row.image, row.codec, row.refusal) for row in run.packings if row.refusal]:
+        if (common := run.taken_by_all()).packings:
+            tables.append(_saving_table("Files that none refused", common))
+        rest = len(refusals) - _REFUSALS_LISTED
+        note = f"And {rest:,} more; --json lists all." if rest > 0 else ""
+        tables.append(Table("Refused", ("file", "codec", "reason"), refusals[:_REFUSALS_LISTED], note, 3))
+    return Section(
+        "JPEG recompression",
+        f"{count(whole.files, 'JPEG')} of {whole.original_size:,} bytes, packed, unpacked and compared "
+        "byte for byte.",
+        tables=[*tables, _settings_table(run.packers)],
+        plots=[_saving_plot(run)],
+    )
+
+
+def _saving_table(title: str, run: Recompression, note: str = "") -> Table:
+    totals = {packer.name: run.total(packer.name) for packer in run.packers}
+    return Table(
+        title,
+        ("codec", "files", "refused", "bytes", "saving", "pack MP/s", "unpack MP/s"),
+        [
+            (
+                name,
+                f"{total.files:,}",
+                f"{total.refused:,}",
+                f"{total.size:,}",
+                f"{total.saving:.1%}",
+                format_speed(total.pack_speed),
+                format_speed(total.unpack_speed),
+            )
+            for name, total in totals.items()
+        ],
+        note,
+    )
+
+
+def _saving_plot(run: Recompression) -> LinePlot:
+    lines = []
+    for packer in run.packers:
+        rows = [row for row in run.packings if row.codec == packer.name and not row.refusal]
+        savings = [100 * (1 - row.size / row.original_size) for row in rows]
+        lines.append(Line(packer.name, [row.original_size / 1000 for row in rows], savings, "points"))
+    return LinePlot("Saving on each file", "size of the JPEG (kB)", "saving (%)", lines, log_x=True)
+
+
+def _settings_table(contestants: Sequence[Contestant]) -> Table:
+    rows = [(each.name, each.settings, each.version or "") for each in contestants]
+    return Table("Settings", ("codec", "settings", "version"), rows, text_columns=3)
+
+
+def format_speed(speed: float) -> str:
+    return f"{speed:,.0f}" if speed >= 100 else f"{speed:#.3g}" if speed > 0 else "-"

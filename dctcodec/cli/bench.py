@@ -1,0 +1,73 @@
+"""`dctcodec bench`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dctcodec.bench import BadRequest, Request, list_sources, run_benchmark
+from dctcodec.bench.export import benchmark_record, data_files
+from dctcodec.bench.metrics import METRICS
+from dctcodec.bench.views import benchmark_report
+from dctcodec.cli.reporting import CommaList, Outlet, nothing_measured, report_options
+from dctcodec.cli.terminal import Progress
+from dctcodec.container import MODEL_IDS
+from dctcodec.pixels import SUBSAMPLINGS, TUNES
+
+
+def _list_option(*names: str, of: Any = str, help: str) -> Any:
+    return click.option(*names, type=CommaList(of), default=(), help=help)
+
+
+@click.command()
+@_list_option("--codecs", "names", help="Codecs, named as above, or all.")
+@_list_option("-q", "--quality", "qualities", of=click.IntRange(1, 100), help="Qualities, such as 30,50,75.")
+@click.option("--sweep", is_flag=True, help="Take for each codec qualities that cover the useful range.")
+@_list_option("--metrics", "metric_names", of=click.Choice(METRICS), help="psnr, and the slow ssimulacra2.")
+@_list_option("--anchor", "anchor_names", help="Give Bjontegaard rates against these only, not every peer.")
+@_list_option("--model", "models", of=click.Choice(MODEL_IDS), help="Our models: paper, standard, max.")
+@_list_option("--tune", "tunes", of=click.Choice(TUNES), help="Our tunes: visual, psnr, jpeg.")
+@_list_option("--subsampling", "subsamplings", of=click.Choice(SUBSAMPLINGS), help="Ours: 444, 422, 420.")
+@click.option("--lossy", is_flag=True, help="Measure JPEGs as pixels too.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(0), default=1, metavar="N", help="Processes; 0 for all cores."
+)
+@report_options
+def bench(
+    folder: Path,
+    recursive: bool,
+    directory: Path | None,
+    force: bool,
+    as_json: bool,
+    quiet: bool,
+    jobs: int,
+    **choices: Any,
+) -> None:
+    """Compare size, quality and speed with other codecs on the images in FOLDER.
+
+    JPEGs are recompressed beside Lepton and JPEG XL. Other images are coded beside JPEG at qualities 50, 75
+    and 90. --report implies --codecs all, --sweep and both metrics, unless those options say otherwise.
+
+    \b
+    A codec is a family, then options joined by dashes (avif-psnr-s3):
+      dctcodec  paper|standard|max  visual|psnr|jpeg  444|422|420
+      jpeg      444|422|420  plain (Huffman tables not optimized)
+      avif      psnr|ssim|iq  s0..s10 (speed)  444|422|420
+      jxl       e1..e9 (effort)
+      webp, lepton
+    """
+    outlet = Outlet(directory, force, as_json)
+    try:
+        request = Request(full=directory is not None, **choices)
+        sources = list_sources(folder, recursive=recursive)
+        outlet.prepare()
+        with Progress(len(sources), enabled=not quiet) as progress:
+            benchmark = run_benchmark(sources, request, jobs or os.cpu_count() or 1, progress.advance)
+    except BadRequest as error:
+        raise click.UsageError(str(error)) from None
+    if not benchmark.measured:
+        raise nothing_measured(folder, benchmark.skipped, benchmark.missing)
+    outlet.publish(
+        benchmark_report(benchmark, str(folder)), benchmark_record(benchmark), data_files(benchmark)
+    )
