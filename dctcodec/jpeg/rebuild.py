@@ -1,0 +1,75 @@
+"""Put a JPEG together again from its recipe."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dctcodec.coefficients import Layout
+from dctcodec.entropy import decode_coefficients
+from dctcodec.errors import Damaged
+from dctcodec.jpeg.frame import Frame
+from dctcodec.jpeg.headers import Headers
+from dctcodec.jpeg.huffman import STANDARD_TABLES, HuffmanTable, format_tables, parse_tables
+from dctcodec.jpeg.limits import Budget
+from dctcodec.jpeg.markers import DHT, SOS, Segment
+from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal, Recipe, ScanNotes
+from dctcodec.jpeg.scan import Scan
+from dctcodec.jpeg.scan_writer import check_notes, derive_tables, write_scan
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A recipe whose headers have been checked, against the limits too. Making it takes little memory."""
+
+    recipe: Recipe
+    frame: Frame
+    layouts: list[Layout]
+    scans: list[tuple[Scan, ScanNotes]]
+    embedded: list["Plan"]
+
+    @property
+    def image_count(self) -> int:
+        return 1 + sum(plan.image_count for plan in self.embedded)
+
+
+def make_plan(recipe: Recipe, budget: Budget) -> Plan:
+    headers = Headers(budget)
+    scans, embedded = [], []
+    for part in recipe.parts:
+        if isinstance(part, Segment):
+            headers.apply(part)
+        elif isinstance(part, CodedScan):
+            scan = headers.next_scan(part.header)
+            headers.record(scan, part.notes.missing_blocks)
+            check_notes(scan, part.notes)
+            scans.append((scan, part.notes))
+        elif isinstance(part, Recipe):
+            embedded.append(make_plan(part, budget))
+    return Plan(recipe, headers.frame, headers.layouts(recipe.padded), scans, embedded)
+
+
+def rebuild(plan: Plan, model: str, workers: int) -> Iterator[bytes]:
+    """The bytes of the JPEG, in pieces."""
+    coefficients = decode_coefficients(plan.recipe.coefficients, plan.layouts, model, workers)
+    planes = [plane.values for plane in coefficients]
+    scans, embedded = list(plan.scans), iter(plan.embedded)
+    tables = dict(STANDARD_TABLES)
+    derived: dict[int, HuffmanTable] | None = None
+    for part in plan.recipe.parts:
+        if isinstance(part, DerivedTables):
+            if derived is None:
+                derived = derive_tables(*scans[0], planes) if scans else {}
+            if not derived.keys() >= set(part.slots):
+                raise Damaged("the JPEG recipe derives a Huffman table that the next scan does not use")
+            part = Segment(DHT, format_tables(derived, part.slots))
+        if isinstance(part, Literal):
+            yield part.data
+        elif isinstance(part, Segment):
+            if part.marker == DHT:
+                tables |= parse_tables(part.payload)
+            yield bytes(part)
+        elif isinstance(part, CodedScan):
+            yield bytes(Segment(SOS, part.header))
+            yield from write_scan(*scans.pop(0), tables, planes)
+            derived = None
+        else:
+            yield from rebuild(next(embedded), model, workers)
