@@ -40,8 +40,9 @@ XMP_NAMESPACES = {
 }
 
 XMP_PROPERTIES = {
-    "crs": """RawFileName ProcessVersion WhiteBalance Temperature Tint Exposure2012 Contrast2012 Highlights2012
-        Shadows2012 Whites2012 Blacks2012 Clarity2012 Texture Dehaze Vibrance Sharpness LuminanceSmoothing
+    "crs": """RawFileName ProcessVersion WhiteBalance Temperature Tint Exposure2012 Contrast2012
+        Highlights2012 Shadows2012 Whites2012 Blacks2012 Clarity2012 Texture Dehaze Vibrance Sharpness
+        LuminanceSmoothing
         ColorNoiseReductionDetail HueAdjustmentRed SaturationAdjustmentOrange LuminanceAdjustmentYellow
         HueAdjustmentGreen HueAdjustmentAqua HueAdjustmentBlue HueAdjustmentPurple HueAdjustmentMagenta
         SplitToningBalance ParametricMidtoneSplit SharpenRadius SharpenEdgeMasking PostCropVignetteAmount
@@ -55,7 +56,8 @@ XMP_PROPERTIES = {
     "exif": """ExifVersion ColorSpace PixelXDimension PixelYDimension DateTimeOriginal DateTimeDigitized
         ExposureTime FNumber ExposureProgram ISOSpeedRatings ShutterSpeedValue MaxApertureValue MeteringMode
         FocalLength SceneCaptureType NativeDigest""",
-    "tiff": "ImageWidth ImageLength BitsPerSample Orientation XResolution YResolution ResolutionUnit Make Model",
+    "tiff": """ImageWidth ImageLength BitsPerSample Orientation XResolution YResolution ResolutionUnit
+        Make Model""",
     "photoshop": "DateCreated LegacyIPTCDigest DocumentAncestors ColorMode ICCProfile",
     "xmp": "Rating CreatorTool CreateDate ModifyDate MetadataDate",
 }
@@ -65,8 +67,9 @@ XMP_PHRASES = (
     '<dc:subject> <rdf:Bag> <dc:title> <rdf:Alt> <rdf:li xml:lang="x-default"> dc:format="image/jpeg" '
     'xmpMM:InstanceID="xmp.iid: xmpMM:DocumentID="xmp.did: xmpMM:OriginalDocumentID="adobe:docid:photoshop:'
     '<xmpMM:History> <rdf:Seq> <rdf:li stEvt:action="created" stEvt:action="saved" stEvt:instanceID="xmp.iid:'
-    ' stEvt:when="20 stEvt:softwareAgent="Adobe Photoshop Lightroom (Windows) (Macintosh)" stEvt:changed="/"/>'
-    ' stEvt:parameters="converted from image/ </rdf:Seq> </xmpMM:History> <xmpMM:DerivedFrom stRef:instanceID="'
+    ' stEvt:when="20 stEvt:softwareAgent="Adobe Photoshop Lightroom (Windows) (Macintosh)"'
+    ' stEvt:changed="/"/> stEvt:parameters="converted from image/ </rdf:Seq> </xmpMM:History>'
+    ' <xmpMM:DerivedFrom stRef:instanceID="'
     ' stRef:documentID=" </rdf:Description> </rdf:RDF> </x:xmpmeta> <?xpacket end="w"?>'
     'http://ns.adobe.com/xmp/extension/\0http://ns.adobe.com/xap/1.0/\0<?xpacket begin="\ufeff" '
     'id="W5M0MpCehiHzreSzNTczkc9d"?> <x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="Adobe XMP Core 5.6-c"> '

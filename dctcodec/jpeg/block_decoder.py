@@ -23,7 +23,7 @@ Cursor = cython.struct(blocks=cython.p_short, count=cython.Py_ssize_t, dc=cython
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _look_up(table: cython.pointer[Lookup], window: cython.ulonglong) -> cython.int:  # type: ignore[valid-type]
+def _look_up(table: cython.pointer[Lookup], window: cython.ulonglong) -> cython.int:
     """`symbol << 8 | length` of the code at the top of `window`, or 0."""
     entry: cython.int = table.quick[window >> 54]
     return entry if entry else table.full[window >> 48]
@@ -44,6 +44,15 @@ def _signed(window: cython.ulonglong, size: cython.int) -> cython.int:
     """The value that the top `size` bits stand for (figure F.12): a leading 0 makes it negative."""
     negative: cython.int = _top_bits(window, 1) - 1
     return _top_bits(window, size) - (negative & ((1 << size) - 1))
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _big_endian(data: cython.p_const_uchar) -> cython.ulonglong:
+    """Four bytes, written out so that compilers see a single load."""
+    top: cython.ulonglong = data[0]
+    return top << 24 | cython.cast(cython.ulonglong, data[1] << 16 | data[2] << 8 | data[3])
 
 
 @cython.final
@@ -103,7 +112,7 @@ class BlockDecoder:
                 self._install(cython.address(self.ac_tables[index]), lookups[member.ac_slot])
 
     def decode(self, data: bytes, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> int:
-        """Read blocks `start` to `stop` from an interval without its stuffed zeros. Returns how far it got."""
+        """Read blocks `start` to `stop` from an interval without stuffed zeros. Returns how far it got."""
         self.data, self.size = data, len(data)
         self.position = self.bits_used = self.run_left = self.previous_run = 0
         owner: cython.int
@@ -122,7 +131,7 @@ class BlockDecoder:
         return int(reached)
 
     @cython.cfunc
-    def _install(self, table: cython.pointer[Lookup], lookup: object) -> cython.void:  # type: ignore[valid-type]
+    def _install(self, table: cython.pointer[Lookup], lookup: object) -> cython.void:
         full = cython.declare(cython.const_ushort[::1], lookup)
         table.full = cython.address(full[0])
         prefix: cython.int
@@ -139,9 +148,7 @@ class BlockDecoder:
         window: cython.ulonglong = 0
         index: cython.int
         if start + 8 <= self.size:
-            source: cython.p_const_uchar = self.data + start
-            for index in range(8):
-                window |= cython.cast(cython.ulonglong, source[index]) << (56 - 8 * index)
+            window = _big_endian(self.data + start) << 32 | _big_endian(self.data + start + 4)
         else:
             for index in range(8):
                 window = window << 8 | (self.data[start + index] if start + index < self.size else 0)
@@ -269,7 +276,7 @@ class BlockDecoder:
     @cython.inline
     @cython.exceptval(check=False)
     def _correct(self, block: cython.p_short, k: cython.int, zeros: cython.int) -> cython.int:
-        """Give each nonzero value from `k` on its next bit, and stop at the zero that follows `zeros` zeros."""
+        """Give each nonzero value from `k` on its next bit. Pass `zeros` zeros, and stop at the next one."""
         while k <= self.last:
             if block[k]:
                 step: cython.int = self._take(1) << self.shift

@@ -144,7 +144,7 @@ def _empty_planes(frame: Frame, data_bytes: int) -> list[Blocks]:
 
 
 def _has_plain_padding(values: Blocks, frame: Frame, component: Component) -> bool:
-    """Whether each padding block is as libjpeg makes it: the DC of the block before it in the MCU, and no AC."""
+    """Whether each padding block is as libjpeg makes it: the DC of the block before it, and no AC."""
     inside = frame.blocks(component)
     if values[inside.rows :, :, 1:].any() or values[:, inside.cols :, 1:].any():
         return False

@@ -35,7 +35,7 @@ EXPLANATIONS: dict[int, str] = {
 
 
 class NotModelled(Damaged):
-    """Headers that the models cannot follow. In a JPEG they end the modelling; in a recipe they are damage."""
+    """Headers that cannot be followed. In a JPEG they end the modelling; in a recipe they are damage."""
 
     def __init__(self, reason: Reason) -> None:
         super().__init__(reason)

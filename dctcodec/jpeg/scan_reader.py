@@ -93,7 +93,7 @@ class ScanReader:
         return _Interval(reached, position + used + bits.count(0xFF, 0, used), spare_bits, pad_bits)
 
     def _run_ends(self, count: int) -> tuple[int, tuple[int, ...]]:
-        """A limit on the length of runs if the writer seems to have one, and the ends that it doesn't explain."""
+        """The writer's limit on the length of runs, if it shows, and the ends that it doesn't explain."""
         ended_runs = np.asarray(self._decoder.ended_runs)[:count]
         longest = self._decoder.longest_run
         if not longest or longest not in ended_runs:
@@ -110,4 +110,7 @@ class ScanReader:
 def _pad_pattern(pad_bits: bytearray, spare_bits: bytearray) -> bytes:
     if pad_bits == spare_bits:
         return b"\xff"
-    return bytes(pad_bits) if any(pad_bits) else b"\x00"
+    if not any(pad_bits):
+        return b"\x00"
+    # With the unused bits set, all regular intervals look alike and compress to nothing.
+    return bytes(bits | ~spare & 0xFF for bits, spare in zip(pad_bits, spare_bits, strict=True))
