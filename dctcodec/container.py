@@ -13,7 +13,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from dctcodec.binary import Reader, varint
-from dctcodec.errors import Damaged, NotDctFile, needs_upgrade
+from dctcodec.errors import Damaged, LimitExceeded, NotDctFile, needs_upgrade
 
 MAGIC = b"\x89DCT"
 VERSION = 1
@@ -83,13 +83,22 @@ def read_container(data: bytes) -> Container:
         checksum = zlib.crc32(payload, checksum)
         if reader.take(4) != checksum.to_bytes(4, "little"):
             raise Damaged(f"checksum mismatch in the chunk at byte {start}")
-        if kind == _END:
+        if kind == _END and not payload:
             break
         if len(chunks) == MAX_CHUNKS:
-            raise Damaged(f"the file has more than {MAX_CHUNKS} chunks")
+            raise LimitExceeded(f"the file has more than {MAX_CHUNKS} chunks")
         chunks.append(Chunk(kind, payload))
     reader.finish()
     models = {number: name for name, number in MODEL_IDS.items()}
     if model_id not in models:
         raise needs_upgrade(f"the file uses model {model_id}")
     return Container(models[model_id], tuple(chunks))
+
+
+def first_chunk(head: bytes) -> Chunk | None:
+    """The first chunk in the first bytes of a file: unchecked, and its payload perhaps cut short."""
+    if not head.startswith(MAGIC + bytes([VERSION])):
+        return None
+    reader = Reader(head[len(MAGIC) + 2 :], "the file")
+    kind, length = chr(reader.byte()), reader.varint()
+    return Chunk(kind, reader.rest()[:length])

@@ -6,12 +6,15 @@ imported, because start-up is much of the time that a small file takes.
 
 import importlib
 import os
+import signal
+import sys
 
 import click
 from click.shell_completion import CompletionItem
 
 import dctcodec
-from dctcodec.cli.terminal import Failure
+from dctcodec.cli.terminal import Failure, complain
+from dctcodec.compiled import require_compiled
 from dctcodec.errors import explain
 
 COMMANDS = {
@@ -30,6 +33,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
+        require_compiled()
         command: click.Command = getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
 
@@ -49,6 +53,9 @@ class LazyGroup(click.Group):
             raise  # click ends quietly when the reader has gone
         except (dctcodec.Error, OSError, MemoryError, ImportError) as error:
             raise Failure(explain(error)) from error
+        except KeyboardInterrupt:
+            complain("interrupted")
+            ctx.exit(128 + signal.SIGINT)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -61,4 +68,6 @@ def main() -> None:
     # Before numpy loads: the work is spread over processes, so BLAS threads would only cost start-up time.
     for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # As an exception, so that workers are stopped and temporary files are removed.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     cli(prog_name="dctcodec")

@@ -61,8 +61,7 @@ class Picture:
 
     @property
     def mode(self) -> str:
-        """L, LA, RGB, RGBA or CMYK, at either depth."""
-        return COLOUR_MODES[self.samples.shape[2]] + ("" if self.alpha is None else "A")
+        return mode_name(self.samples.shape[2], self.alpha is not None)
 
     def narrowed(self) -> Self:
         """With 8-bit samples."""
@@ -80,6 +79,11 @@ class Picture:
     def stripped(self) -> Self:
         """Without metadata, and still the same way up."""
         return replace(self.upright(), metadata=Metadata())
+
+
+def mode_name(channels: int, has_alpha: bool) -> str:
+    """L, LA, RGB, RGBA or CMYK, at either depth."""
+    return COLOUR_MODES[channels] + "A" * has_alpha
 
 
 def rescale(samples: NDArray[Any], old_max: int, new_max: int) -> Samples:

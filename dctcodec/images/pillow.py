@@ -6,19 +6,19 @@ import logging
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, ImageFile, PngImagePlugin, UnidentifiedImageError
+from PIL import Image, ImageFile, JpegImagePlugin, PngImagePlugin, UnidentifiedImageError
 
-from dctcodec.errors import Damaged, LimitExceeded, Unsupported
+from dctcodec.errors import Damaged, LimitExceeded, Unsupported, explain
 from dctcodec.images import signatures
 from dctcodec.images.metadata import Metadata, valid_dpi
 from dctcodec.images.picture import FLOAT_SAMPLES, Picture, Samples
 from dctcodec.images.request import Request
-from dctcodec.limits import MAX_METADATA_BYTES, check_pixels
+from dctcodec.limits import MAX_METADATA_BYTES, MAX_PIXELS, check_pixels
 
 EXIF_PREFIX = b"Exif\0\0"
 # Pillow recognizes these, but has no decoder for them or would run another program on them.
@@ -50,6 +50,16 @@ def own_limits(max_pixels: int) -> Iterator[None]:
             Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK = saved
 
 
+def recognizes(file: BinaryIO) -> bool:
+    try:
+        with own_limits(MAX_PIXELS):
+            return Image.open(file).format not in NOT_READ
+    except LimitExceeded:
+        return True
+    except Exception:  # a file that only starts like an image leads to all sorts
+        return False
+
+
 def read(data: bytes, request: Request) -> Picture:
     with open_frame(data, request) as image:
         picture = from_pillow(image)
@@ -58,10 +68,33 @@ def read(data: bytes, request: Request) -> Picture:
         return picture
 
 
+def open_jpeg(data: bytes) -> ImageFile.ImageFile:
+    """Not through `Image.open`, whose size limit is a global that a library must leave alone."""
+    with _jpeg_errors():
+        return JpegImagePlugin.JpegImageFile(io.BytesIO(data))
+
+
+def read_jpeg(data: bytes, max_pixels: int) -> Picture:
+    """What Pillow makes of a JPEG that was unpacked."""
+    with closing(open_jpeg(data)) as image, _jpeg_errors():
+        check_pixels(*image.size, max_pixels)
+        omissions = ("only the JPEG's main image is written",) if "mp" in image.info else ()
+        return replace(from_pillow(image), omissions=omissions)
+
+
+@contextmanager
+def _jpeg_errors() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, SyntaxError, ValueError) as error:
+        raise Unsupported(
+            f"Pillow cannot decode the JPEG inside ({explain(error)}); it can be restored"
+        ) from error
+
+
 def open_frame(data: bytes, request: Request) -> ImageFile.ImageFile:
     """Open a file at the requested frame, without loading its pixels."""
-    advice = signatures.missing_reader(data)
-    if advice:
+    if signatures.missing_reader(data):
         with suppress(ImportError):
             importlib.import_module("pillow_heif").register_heif_opener()
     try:
@@ -69,7 +102,7 @@ def open_frame(data: bytes, request: Request) -> ImageFile.ImageFile:
     except UnidentifiedImageError:
         if signatures.is_jpeg(data) or data.startswith(signatures.PNG):
             raise Damaged("the image cannot be read: its header is broken or of a rare kind") from None
-        raise Unsupported(advice or "not an image, or not in a format that Pillow reads") from None
+        raise Unsupported(signatures.describe_unknown(data)) from None
     if image.format in NOT_READ:
         raise Unsupported(f"{image.format} files are not supported")
     # Photoshop's frames are layers, and a camera's MPO frames are previews: both open at the whole picture.

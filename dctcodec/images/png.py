@@ -35,10 +35,11 @@ def read(data: bytes, request: Request) -> Picture:
     return replace(picture, metadata=replace(picture.metadata, comment=b"", png=chunks))
 
 
-def chunks_from_info(image: Image.Image) -> tuple[PngChunk, ...]:
-    """The text and colour chunks of an open PNG, as far as Pillow keeps them."""
+def from_open_image(image: Image.Image) -> Picture:
+    """Any Pillow image; an open PNG brings its text and colour chunks too, as far as Pillow keeps them."""
+    picture = pillow.from_pillow(image)
     if not isinstance(image, PngImagePlugin.PngImageFile):
-        return ()
+        return picture
     found = PngImagePlugin.PngInfo()
     if isinstance(gamma := image.info.get("gamma"), float):
         found.add(b"gAMA", struct.pack(">I", round(gamma * _FIXED_POINT)))
@@ -49,7 +50,8 @@ def chunks_from_info(image: Image.Image) -> tuple[PngChunk, ...]:
     for keyword, text in image.text.items():
         if keyword in image.info and keyword not in ("comment", "exif"):  # those have fields of their own
             found.add_text(keyword, text)
-    return tuple(filter(_travels_as_chunk, (PngChunk(kind, data) for kind, data, _ in found.chunks)))
+    chunks = filter(_travels_as_chunk, (PngChunk(kind, data) for kind, data, _ in found.chunks))
+    return replace(picture, metadata=replace(picture.metadata, png=tuple(chunks)))
 
 
 def write(picture: Picture) -> bytes:

@@ -2,8 +2,7 @@
 
 import os
 
-from dctcodec.container import MAGIC
-from dctcodec.errors import Damaged, Error, Unsupported, explain
+from dctcodec.errors import Damaged, Error, explain
 from dctcodec.images import signatures
 from dctcodec.images.picture import Picture
 from dctcodec.images.request import Request
@@ -24,10 +23,6 @@ def read_image(
     else:
         with open(source, "rb") as file:
             data = file.read()
-    if not data:
-        raise Unsupported("the file is empty")
-    if data.startswith(MAGIC):
-        raise Unsupported("already a .dct file")
 
     if data.startswith(signatures.PNG):
         read = png.read

@@ -1,10 +1,19 @@
 """Tell what a file is from its first bytes."""
 
+import os
 import re
+from typing import BinaryIO
 
 HEAD_BYTES = 32
 PNG = b"\x89PNG\r\n\x1a\n"
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+EXTENSIONS = {
+    *(".jpg", ".jpeg", ".jpe", ".jfif", ".mpo", ".png", ".apng", ".gif", ".bmp", ".tif", ".tiff", ".webp"),
+    *(".avif", ".heic", ".heif", ".jxl", ".jp2", ".j2k", ".tga", ".qoi", ".psd", ".ico"),
+    *(".ppm", ".pgm", ".pbm", ".pnm", ".pfm"),
+    *(".dng", ".nef", ".cr2", ".cr3", ".arw", ".orf", ".rw2", ".raf"),
+}
+"""The usual ones of image files."""
 
 _WITHOUT_READER = {
     rb"....ftyp(hei[cxms]|hev[cxms]|mif1|msf1)": "HEIC needs a reader: pip install pillow-heif",
@@ -15,6 +24,28 @@ _WITHOUT_READER = {
 
 def is_jpeg(data: bytes) -> bool:
     return data.startswith(b"\xff\xd8")
+
+
+def may_be_image(file: BinaryIO, name: str) -> bool:
+    """True for a broken image too, and for anything named like one: those must fail, not pass unseen."""
+    file.seek(0)
+    head = file.read(HEAD_BYTES)
+    if (
+        head.startswith((PNG, *TIFF))
+        or missing_reader(head)
+        or os.path.splitext(name)[1].lower() in EXTENSIONS
+    ):
+        return True
+    from dctcodec.images import pillow
+
+    return pillow.recognizes(file)
+
+
+def describe_unknown(data: bytes) -> str:
+    """What to tell the user about a file that no reader took."""
+    if not data:
+        return "the file is empty"
+    return missing_reader(data) or "not an image, or not in a format that Pillow reads"
 
 
 def missing_reader(data: bytes) -> str | None:

@@ -1,7 +1,6 @@
 """Write a picture in any format, and say what the format has no place for."""
 
 import io
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -127,8 +126,7 @@ def _write_with_metadata(picture: Picture, format: Format, losses: list[str]) ->
     cleared: dict[str, Any] = {
         name: b"" for name in dropped if isinstance(getattr(picture.metadata, name, 0), bytes)
     }
-    with warnings.catch_warnings(action="ignore"):
-        data = _serialize(replace(picture, metadata=replace(picture.metadata, **cleared)), format)
+    data = _serialize(replace(picture, metadata=replace(picture.metadata, **cleared)), format)
     return ImageFile(data, tuple(losses))
 
 

@@ -8,6 +8,6 @@ intervals, and the compiled `block_decoder` and `block_encoder` with Huffman cod
 from dctcodec.jpeg.chunks import KINDS, store
 from dctcodec.jpeg.packing import pack
 from dctcodec.jpeg.reasons import Reason
-from dctcodec.jpeg.unpacking import JpegInfo, describe, unpack
+from dctcodec.jpeg.unpacking import JpegInfo, describe, unpack, unpack_headers
 
-__all__ = ["KINDS", "JpegInfo", "Reason", "describe", "pack", "store", "unpack"]
+__all__ = ["KINDS", "JpegInfo", "Reason", "describe", "pack", "store", "unpack", "unpack_headers"]

@@ -9,9 +9,11 @@ from dctcodec.errors import Damaged
 from dctcodec.jpeg.chunks import Fingerprint, Stored, read_chunk
 from dctcodec.jpeg.frame import Frame, parse_frame
 from dctcodec.jpeg.limits import Budget
-from dctcodec.jpeg.markers import FRAMES, START_OF_IMAGE, segments_until_scan
+from dctcodec.jpeg.markers import FRAMES, SOS, START_OF_IMAGE, Segment, segments_until_scan
+from dctcodec.jpeg.parts import CodedScan, Literal, Recipe
 from dctcodec.jpeg.reasons import EXPLANATIONS, NotModelled
 from dctcodec.jpeg.rebuild import make_plan, rebuild
+from dctcodec.limits import MAX_PIXELS
 
 _SAMPLING_NAMES = {(2, 1): "422", (2, 2): "420", (1, 2): "440", (4, 1): "411"}
 
@@ -50,6 +52,24 @@ def unpack(container: Container, max_pixels: int, workers: int = 1) -> bytes:
     if Fingerprint.of(jpeg) != fingerprint:
         raise Damaged("the restored JPEG does not match the hash of the original")
     return jpeg
+
+
+def unpack_headers(container: Container) -> bytes:
+    """Enough of the original for a reader to find its size and metadata. Only thumbnails are decoded."""
+    _, content = read_chunk(container, Budget(max_pixels=sys.maxsize))
+    if isinstance(content, Stored):
+        return content.jpeg
+    pieces: list[bytes] = []
+    thumbnails = Budget(MAX_PIXELS)
+    for part in content.parts:
+        if isinstance(part, CodedScan):
+            pieces.append(bytes(Segment(SOS, part.header)))
+            break
+        if isinstance(part, Recipe):
+            pieces += rebuild(make_plan(part, thumbnails), container.model, workers=1)
+        elif isinstance(part, Literal | Segment):
+            pieces.append(part.data if isinstance(part, Literal) else bytes(part))
+    return b"".join(pieces)
 
 
 def describe(container: Container) -> JpegInfo:

@@ -1,0 +1,112 @@
+"""The public functions. A bad argument raises `TypeError` or `ValueError`, and bad data `Error`."""
+
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec import codec, pixels
+from dctcodec.container import MODEL_IDS, read_container
+from dctcodec.description import Info, describe
+from dctcodec.images import Picture
+from dctcodec.limits import MAX_PIXELS, check_pixels
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+__all__ = ["Info", "decode", "encode", "info", "pack_jpeg", "register_pillow", "unpack_jpeg"]
+
+Buffer = bytes | bytearray | memoryview
+
+
+def encode(
+    image: "NDArray[Any] | Image",
+    *,
+    quality: int = 75,
+    model: str = "standard",
+    tune: str = "visual",
+    subsampling: str | None = None,
+    target_size: int | None = None,
+    target_psnr: float | None = None,
+    strip: bool = False,
+    max_pixels: int = MAX_PIXELS,
+    workers: int = 1,
+) -> bytes:
+    """Compress an image with loss, and return the `.dct` file.
+
+    `image` is a Pillow image, or a `uint8` or `uint16` array: `[height, width]` for grey, or
+    `[height, width, channels]` for grey, grey and alpha, RGB or RGBA. Alpha is kept exactly, and so is a
+    Pillow image's metadata unless `strip` is set. `target_size` (bytes) or `target_psnr` (dB) takes the
+    place of `quality`.
+    """
+    settings = pixels.Settings(quality, model, tune, subsampling, target_size, target_psnr)
+    _check_counts(max_pixels=max_pixels, workers=workers)
+    picture = _as_picture(image, max_pixels)
+    return codec.encode_picture(picture.stripped() if strip else picture, settings, workers)
+
+
+def decode(data: Buffer, *, max_pixels: int = MAX_PIXELS, workers: int = 1) -> NDArray[Any]:
+    """The pixels of a `.dct` file, shaped as `encode` takes them; `info` tells CMYK from RGBA.
+
+    For a packed JPEG they are the pixels that Pillow gives for the original. The Exif orientation is not
+    applied.
+    """
+    _check_counts(max_pixels=max_pixels, workers=workers)
+    return codec.decode_picture(read_container(_as_bytes(data)), max_pixels, workers).to_array()
+
+
+def pack_jpeg(jpeg: Buffer, *, model: str = "standard", workers: int = 1) -> bytes:
+    """Recompress a JPEG file without loss. The result has been unpacked and compared with `jpeg`."""
+    if model not in MODEL_IDS:
+        raise ValueError(f"model must be one of {', '.join(map(repr, MODEL_IDS))}, not {model!r}")
+    _check_counts(workers=workers)
+    return codec.pack_jpeg(_as_bytes(jpeg), model, workers)
+
+
+def unpack_jpeg(data: Buffer, *, max_pixels: int = MAX_PIXELS, workers: int = 1) -> bytes:
+    """The very bytes that `pack_jpeg` was given, checked against their hash."""
+    _check_counts(max_pixels=max_pixels, workers=workers)
+    return codec.unpack_jpeg(read_container(_as_bytes(data)), max_pixels, workers)
+
+
+def info(data: Buffer) -> Info:
+    """What a `.dct` file holds. This checks the checksums and decodes no pixels."""
+    return describe(_as_bytes(data))
+
+
+def register_pillow() -> None:
+    """Let `PIL.Image.open` read `.dct` files and `Image.save` write them."""
+    from dctcodec import pillow_plugin
+
+    pillow_plugin.register()
+
+
+def _as_picture(image: object, max_pixels: int) -> Picture:
+    if isinstance(image, np.ndarray):
+        picture = Picture.from_array(image)
+        check_pixels(*picture.size, max_pixels)
+        return picture
+    from PIL.Image import Image
+
+    from dctcodec.images import png
+
+    if not isinstance(image, Image):
+        raise TypeError(f"image must be a numpy array or a Pillow image, not {type(image).__name__}")
+    check_pixels(*image.size, max_pixels)
+    return png.from_open_image(image)
+
+
+def _as_bytes(data: Buffer) -> bytes:
+    if isinstance(data, bytes):
+        return data
+    try:
+        return memoryview(data).tobytes()
+    except TypeError:
+        raise TypeError(f"expected the bytes of a file, not {type(data).__name__}") from None
+
+
+def _check_counts(**counts: object) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or count < 1:
+            raise ValueError(f"{name} must be a positive whole number, not {count!r}")

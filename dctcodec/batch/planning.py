@@ -1,0 +1,161 @@
+"""Decide every output's name before any work, and refuse a run in which one file could replace another."""
+
+import os
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+
+from dctcodec.batch.outcome import Outcome, Refusal, Skip, Status
+from dctcodec.batch.sources import Source, failure, find_sources, identity_of
+from dctcodec.batch.storage import EXISTS, PIPE, is_stream
+from dctcodec.batch.tasks import SUFFIX, Intent, Task
+from dctcodec.errors import Error
+from dctcodec.images.signatures import EXTENSIONS
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where outputs go, and what may be done to files that exist."""
+
+    output: str | None = None
+    overwrite: bool = False
+    skip_existing: bool = False
+    remove_source: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    task: Task
+    source: Source
+    intent: Intent
+    target: str | None = None
+    placement: Placement = Placement()
+
+
+@dataclass(frozen=True)
+class Plan:
+    jobs: list[Job]
+    settled: list[Outcome]
+    """The inputs that need no work: skipped, or failed already."""
+
+
+def make_plan(task: Task, paths: tuple[str, ...], recursive: bool, placement: Placement | None) -> Plan:
+    """`placement` is None for a task that writes nothing. Raises `Refusal`; changes nothing on the disk."""
+    output_file = _output_file(paths, placement) if placement else None
+    jobs, settled = [], []
+    for source in find_sources(paths, recursive):
+        if isinstance(source, Outcome):
+            settled.append(source)
+            continue
+        try:
+            if placement and placement.remove_source:
+                _check_removable(source)
+            jobs.append(Job(task, source, task.inspect(source, output_file)))
+        except Skip as skip:
+            settled.append(Outcome(source.path, Status.SKIPPED, reason=str(skip)))
+        except (Error, OSError) as error:
+            settled.append(failure(source.path, error))
+    if placement is None:
+        return Plan(jobs, settled)
+
+    if output_file is None:
+        jobs = _with_derived_targets(jobs, placement)
+    else:
+        jobs = [replace(job, target=output_file, placement=placement) for job in jobs]
+    _refuse_collisions(jobs, placement)
+    plan = Plan([], settled)
+    for job in jobs:
+        if outcome := _obstacle(job, output_file is not None):
+            plan.settled.append(outcome)
+        else:
+            plan.jobs.append(job)
+    return plan
+
+
+def writes_to_stdout(paths: tuple[str, ...], placement: Placement) -> bool:
+    return placement.output in (PIPE, "/dev/stdout") or (placement.output is None and PIPE in paths)
+
+
+def _output_file(paths: tuple[str, ...], placement: Placement) -> str | None:
+    """The one file or stream that all output goes to, or None if each input gets a name of its own."""
+    output = PIPE if writes_to_stdout(paths, placement) else placement.output
+    if output == "":
+        raise Refusal("-o needs a name")
+    if output is None or (output != PIPE and (os.path.isdir(output) or output.endswith(("/", os.sep)))):
+        return None
+    if len(paths) > 1 or os.path.isdir(paths[0]):
+        names_a_file = os.path.splitext(output)[1].lower() in (SUFFIX, *EXTENSIONS)
+        if output == PIPE or os.path.lexists(output) or names_a_file:
+            raise Refusal(f"several inputs would share the output {output}: give -o a folder")
+        return None
+    if placement.remove_source and is_stream(output):
+        raise Refusal("--rm needs an output file that can be read back, not a pipe or a device")
+    return output
+
+
+def _check_removable(source: Source) -> None:
+    if source.piped is not None:
+        raise Refusal("--rm needs an input file, not a pipe")
+    if os.path.islink(source.path):  # removing it frees nothing, and its file may be going too
+        raise Skip("--rm leaves links alone")
+
+
+def _with_derived_targets(jobs: list[Job], placement: Placement) -> list[Job]:
+    def target(job: Job, name: str) -> str:
+        if job.source.piped is not None:
+            raise Refusal(f"{job.source.path} is a pipe, so it has no name to go by: give -o a file name")
+        if placement.output is None:
+            path = os.path.join(os.path.dirname(job.source.path), name)
+        else:
+            path = os.path.join(placement.output, job.source.subfolder or "", name)
+        return os.path.join(os.curdir, path) if path == PIPE else path
+
+    wanted = Counter(target(job, job.intent.name) for job in jobs)
+    placed = []
+    for job in jobs:
+        path = target(job, job.intent.name)
+        if wanted[path] > 1 and job.intent.spare_name:
+            path = target(job, job.intent.spare_name)
+        placed.append(replace(job, target=path, placement=placement))
+    return placed
+
+
+def _refuse_collisions(jobs: list[Job], placement: Placement) -> None:
+    real_folder = cache(os.path.realpath)
+    inputs = {job.source.identity: job.source.path for job in jobs}
+    writers: dict[str, Job] = {}
+    for job in jobs:
+        assert job.target
+        if is_stream(job.target):
+            continue
+        folder, name = os.path.split(job.target)
+        key = os.path.join(real_folder(folder), name)
+        if placement.overwrite and placement.remove_source:
+            # Many file systems take such names for one, and the first source would be gone by then.
+            key = unicodedata.normalize("NFD", key).casefold()
+        if (other := writers.setdefault(key, job)) is not job:
+            raise Refusal(f"{other.source.path} and {job.source.path} would share the output {job.target}")
+        if os.path.exists(job.target) and (victim := inputs.get(identity_of(os.stat(job.target)))):
+            raise Refusal(f"the output {job.target} would replace the input {victim}")
+
+
+def _obstacle(job: Job, named_by_user: bool) -> Outcome | None:
+    """Why this job cannot or need not write its target."""
+    assert job.target
+    status, folder = Status.FAILED, os.path.dirname(job.target)
+    if named_by_user and is_stream(job.target):
+        return None
+    if named_by_user and folder and not os.path.isdir(folder):
+        reason = f"there is no folder {folder}"
+    elif not os.path.lexists(job.target):
+        return None
+    elif os.path.exists(job.target) and not os.path.isfile(job.target):
+        reason = f"{job.target} exists and is not a regular file"
+    elif job.placement.overwrite:
+        return None
+    elif job.placement.skip_existing:
+        status, reason = Status.SKIPPED, "output exists"
+    else:
+        reason = f"{job.target} {EXISTS}"
+    return Outcome(job.source.path, status, job.target, reason=reason)

@@ -1,0 +1,88 @@
+"""Worker processes that take one job at a time, so that a dead worker points at one file.
+
+The standard library's pools cannot do that: one dead worker fails all their work, or hangs them.
+"""
+
+import multiprocessing
+import signal
+import sys
+from collections.abc import Generator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from dctcodec.batch.outcome import Outcome, Status
+from dctcodec.batch.planning import Job
+from dctcodec.batch.work import run_job
+
+_GRACE_SECONDS = 2
+
+
+class _Worker:
+    def __init__(self, cores: int) -> None:
+        self.connection, theirs = multiprocessing.Pipe()
+        self.process = multiprocessing.Process(target=_serve, args=(theirs, cores))
+        self.process.start()
+        theirs.close()
+
+    def give(self, job: Job) -> None:
+        self.job = job
+        with suppress(OSError):  # `collect` will find it dead
+            self.connection.send(job)
+
+    def collect(self) -> Outcome | None:
+        """The outcome of the job, or None if the worker died."""
+        try:
+            outcome: Outcome | None = self.connection.recv() if self.connection.poll() else None
+        except (EOFError, OSError):
+            return None
+        return outcome
+
+    def stop(self) -> int | None:
+        self.process.terminate()
+        self.process.join(_GRACE_SECONDS)
+        self.process.kill()
+        self.process.join()
+        self.connection.close()
+        return self.process.exitcode
+
+
+def run_in_pool(jobs: list[Job], cores: int) -> Generator[tuple[Job, Outcome], None, None]:
+    waiting = jobs[::-1]
+    cores_each = max(1, cores // len(jobs))
+    workers: list[_Worker] = []
+    try:
+        while waiting or workers:
+            while waiting and len(workers) < cores:
+                workers.append(_Worker(cores_each))
+                workers[-1].give(waiting.pop())
+            # With a timeout, because the children of a dead worker may hold its end of the pipe open.
+            ready = wait([worker.connection for worker in workers], timeout=1)
+            for worker in [w for w in workers if w.connection in ready or not w.process.is_alive()]:
+                job, outcome = worker.job, worker.collect()
+                if outcome and waiting:
+                    worker.give(waiting.pop())
+                else:
+                    exit_code = worker.stop()
+                    workers.remove(worker)
+                    outcome = outcome or Outcome(job.source.path, Status.FAILED, reason=_obituary(exit_code))
+                yield job, outcome
+    finally:
+        for worker in workers:
+            worker.process.terminate()
+        for worker in workers:
+            worker.stop()
+
+
+def _obituary(exit_code: int | None) -> str:
+    cause = signal.strsignal(-exit_code) if exit_code and exit_code < 0 else f"exit status {exit_code}"
+    return f"its worker process died ({str(cause).lower()}); it may have run out of memory"
+
+
+def _serve(connection: Connection, cores: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # removes a temporary file
+    parent = multiprocessing.parent_process()
+    assert parent
+    with suppress(EOFError, OSError):
+        while parent.sentinel not in wait([connection, parent.sentinel]):
+            connection.send(run_job(connection.recv(), cores))

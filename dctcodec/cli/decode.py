@@ -1,0 +1,51 @@
+"""`dctcodec decode`."""
+
+from typing import Any
+
+import click
+
+from dctcodec.batch.planning import Placement
+from dctcodec.batch.tasks import Decode
+from dctcodec.cli.batch import Batch, batch_options, output_options
+from dctcodec.images.writing import format_for
+
+
+def parse_format(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    if text is None:
+        return None
+    extension = "." + text.lower().removeprefix(".")
+    if format_for(extension) is None:
+        raise click.BadParameter(f"{text!a} is not the extension of an image format that can be written.")
+    return extension
+
+
+@click.command()
+@output_options
+@click.option(
+    "--format",
+    "extension",
+    callback=parse_format,
+    metavar="EXT",
+    help="Write png, ppm, tif, webp or the like, whatever OUT is called.",
+)
+@batch_options
+def decode(
+    output: str | None,
+    overwrite: bool,
+    skip_existing: bool,
+    extension: str | None,
+    max_pixels: int,
+    **batch: Any,
+) -> None:
+    """Decode each .dct INPUT. An INPUT of - is standard input.
+
+    A packed JPEG comes back byte for byte, under its old name. Anything else becomes a PNG, or a TIFF if
+    it is CMYK. The extension of OUT, or --format, chooses another format.
+
+    \b
+    Examples:
+      dctcodec decode photo.jpg.dct
+      dctcodec decode scan.dct -o scan.tif
+      dctcodec decode -r Archive -o Photos
+    """
+    Batch(**batch).run(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing))

@@ -1,0 +1,68 @@
+"""`dctcodec info`."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import click
+
+from dctcodec.cli.terminal import complain, format_size, printable
+from dctcodec.container import MAGIC
+from dctcodec.description import Info, describe
+from dctcodec.errors import Error, explain
+
+
+@click.command()
+@click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True)
+)
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each file.")
+def info(files: tuple[str, ...], as_json: bool) -> None:
+    """Show what each .dct FILE holds. This checks the checksums; verify also decodes."""
+    failed = False
+    for path in files:
+        try:
+            found = describe(_read(path))
+        except (Error, OSError) as error:
+            failed = True
+            complain(f"{path}: {explain(error, path)}")
+            if as_json:
+                click.echo(json.dumps({"file": path, "error": explain(error, path)}))
+            continue
+        if as_json:
+            click.echo(json.dumps({"file": path, **asdict(found)}))
+        else:
+            click.echo(
+                "\n".join([printable(path), *(f"  {label:<9} {text}" for label, text in _rows(found))])
+            )
+    if failed:
+        raise click.exceptions.Exit(1)
+
+
+def _read(path: str) -> bytes:
+    with click.open_file(path, "rb") as file:
+        head: bytes = file.read(len(MAGIC))
+        return head + file.read() if head == MAGIC else head  # a foreign file may be a film
+
+
+def _rows(found: Info) -> Iterator[tuple[str, str]]:
+    if found.kind == "pixels":
+        yield "holds", f"pixels, encoded with loss at quality {found.quality}, tune {found.tune}"
+    elif found.stored_reason:
+        yield "holds", f"a JPEG, stored as it is: {found.stored_reason}"
+    else:
+        yield "holds", "a JPEG, packed without loss"
+    size = format_size(found.size)
+    if found.width and found.height:
+        traits = [f"{found.width}x{found.height}", found.mode, f"{found.depth} bits"]
+        if found.mode not in ("L", "LA"):
+            traits.append(f"subsampling {found.subsampling}")
+        yield "image", ", ".join(filter(None, [*traits, "progressive" if found.progressive else None]))
+        size += f", {8 * found.size / (found.width * found.height):.3f} bits a pixel"
+    yield "size", size
+    if found.original_size:
+        saving = 1 - found.size / found.original_size
+        yield "original", format_size(found.original_size) + f", {saving:.1%} saved" * (saving > 0)
+    yield "model", found.model
+    if found.metadata:
+        yield "metadata", ", ".join(found.metadata)

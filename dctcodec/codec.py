@@ -1,0 +1,97 @@
+"""Whole `.dct` files of the two kinds: pictures, and packed JPEGs.
+
+`dctcodec.jpeg` and Pillow are imported where they are needed, to keep them out of a picture's start-up.
+"""
+
+from contextlib import suppress
+
+from dctcodec import pixels
+from dctcodec.binary import varint
+from dctcodec.container import Chunk, Container, read_container, write_container
+from dctcodec.errors import Damaged, Error, Unsupported, needs_upgrade
+from dctcodec.images import Metadata, Picture, alpha, is_jpeg, metadata
+from dctcodec.limits import MAX_PIXELS, check_pixels
+
+
+def holds_jpeg(container: Container) -> bool:
+    """Tell the two kinds apart, refusing a file that has a chunk which its kind cannot have."""
+    if any(chunk.kind in pixels.KINDS for chunk in container.chunks):
+        container.refuse_unknown({*pixels.KINDS, alpha.KIND})
+        return False
+    from dctcodec import jpeg
+
+    container.refuse_unknown(jpeg.KINDS)
+    return True
+
+
+def encode_picture(picture: Picture, settings: pixels.Settings, workers: int) -> bytes:
+    extras = []
+    if picture.alpha is not None:
+        extras.append(Chunk(alpha.KIND, alpha.pack_alpha(picture.alpha)))
+    if picture.metadata != Metadata():
+        extras.append(Chunk(metadata.KIND, metadata.pack_metadata(picture.metadata)))
+    overhead = _overhead(extras, settings) if settings.target_size else 0
+    chunks = pixels.encode_samples(picture.samples, settings, workers, overhead=overhead)
+    return write_container(Container(settings.model, (*chunks, *extras)))
+
+
+def decode_picture(container: Container, max_pixels: int, workers: int) -> Picture:
+    """The picture in a file of either kind."""
+    if holds_jpeg(container):
+        from dctcodec.images import pillow
+
+        return pillow.read_jpeg(unpack_jpeg(container, max_pixels, workers), max_pixels)
+    header = pixels.describe(container)
+    check_pixels(header.width, header.height, max_pixels)
+    kept, opacity = read_metadata(container), None
+    if (payload := alpha_payload(container, header)) is not None:
+        opacity = alpha.unpack_alpha(payload, header.width, header.height, header.depth)
+    return Picture(pixels.decode_samples(container, max_pixels, workers), opacity, kept)
+
+
+def verify(container: Container, max_pixels: int, workers: int) -> None:
+    """Raise what decoding would raise."""
+    (unpack_jpeg if holds_jpeg(container) else decode_picture)(container, max_pixels, workers)
+
+
+def alpha_payload(container: Container, header: pixels.PixelHeader) -> bytes | None:
+    payload = container.find(alpha.KIND)
+    if payload is not None and header.channels == 4:
+        raise needs_upgrade("the file has CMYK with alpha")
+    return payload
+
+
+def read_metadata(container: Container) -> Metadata:
+    payload = container.find(metadata.KIND)
+    return Metadata() if payload is None else metadata.unpack_metadata(payload)
+
+
+def pack_jpeg(original: bytes, model: str, workers: int) -> bytes:
+    """Return only bytes that have been read back, as a decoder with the default limits would read them."""
+    from dctcodec import jpeg
+
+    if not is_jpeg(original):
+        raise Unsupported("not a JPEG file" if original else "the file is empty")
+    packed = write_container(jpeg.pack(original, model, workers))
+    with suppress(Error):
+        if unpack_jpeg(read_container(packed), MAX_PIXELS, workers) == original:
+            return packed
+    stored = write_container(jpeg.store(original, model))
+    if unpack_jpeg(read_container(stored), MAX_PIXELS, workers) != original:
+        raise Damaged("even a plain copy did not read back the same: this computer's memory may be faulty")
+    return stored
+
+
+def unpack_jpeg(container: Container, max_pixels: int, workers: int) -> bytes:
+    from dctcodec import jpeg
+
+    if not holds_jpeg(container):
+        raise Unsupported("the file holds pixels, not a packed JPEG: use decode")
+    return jpeg.unpack(container, max_pixels, workers)
+
+
+def _overhead(extras: list[Chunk], settings: pixels.Settings) -> int:
+    """The most bytes that a file within the target size has outside the payloads of `pixels`."""
+    empty = [Chunk(kind, b"") for kind in pixels.KINDS]
+    longer_lengths = len(empty) * (len(varint(settings.target_size or 0)) - 1)
+    return len(write_container(Container(settings.model, (*empty, *extras)))) + longer_lengths

@@ -1,0 +1,109 @@
+"""`.dct` files for `PIL.Image.open` and `Image.save`. `dctcodec.register_pillow()` turns it on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from typing import IO, Any
+
+import numpy as np
+from PIL import Image, ImageFile
+
+from dctcodec import codec, jpeg, pixels
+from dctcodec.container import MAGIC, read_container
+from dctcodec.errors import Error
+from dctcodec.images import pillow, png
+from dctcodec.images.picture import mode_name
+from dctcodec.limits import MAX_PIXELS, check_pixels
+
+FORMAT = "DCT"
+
+
+class UnreadableImage(Error, OSError):
+    """Code that is written for Pillow expects an `OSError` from a broken file."""
+
+
+def register() -> None:
+    Image.register_open(FORMAT, DctImageFile, lambda prefix: prefix.startswith(MAGIC))
+    Image.register_decoder(FORMAT, DctDecoder)
+    Image.register_save(FORMAT, save)
+    Image.register_extension(FORMAT, ".dct")
+    Image.register_mime(FORMAT, "image/x-dct")
+
+
+class DctImageFile(ImageFile.ImageFile):
+    """Opening checks the checksums and reads the metadata. The pixels are decoded when they are needed."""
+
+    format = FORMAT
+    format_description = "dctcodec image"
+
+    def _open(self) -> None:
+        assert self.fp
+        with _as_os_error():
+            self._container = read_container(self.fp.read())
+            if codec.holds_jpeg(self._container):
+                self._open_jpeg()
+            else:
+                self._open_pixels()
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (self._container,))]
+
+    def _open_jpeg(self) -> None:
+        with pillow.open_jpeg(jpeg.unpack_headers(self._container)) as original:
+            self._mode, self._size = original.mode, original.size
+            self.info.update(original.info)
+
+    def _open_pixels(self) -> None:
+        header = pixels.describe(self._container)
+        mode = mode_name(header.channels, codec.alpha_payload(self._container, header) is not None)
+        self._mode = "I;16" if (mode, header.depth) == ("L", 16) else mode
+        self._size = header.width, header.height
+        self.info.update(pillow.to_info(codec.read_metadata(self._container)).items())
+
+    def verify(self) -> None:
+        """Decode everything, and compare a JPEG with its hash."""
+        with _as_os_error():
+            codec.verify(self._container, _limit(*self.size), workers=1)
+        super().verify()
+
+
+class DctDecoder(ImageFile.PyDecoder):
+    _pulls_fd = True
+
+    def decode(self, buffer: object) -> tuple[int, int]:
+        with _as_os_error():
+            picture = codec.decode_picture(
+                self.args[0], _limit(self.state.xsize, self.state.ysize), workers=1
+            )
+        if self.mode == "I;16":
+            array = picture.to_array().astype("<u2", copy=False)
+        else:
+            array = picture.narrowed().to_array()
+        raw: Any = np.ascontiguousarray(array).data
+        self.set_as_raw(raw)
+        return -1, 0
+
+
+def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    """The keywords of `dctcodec.encode`, and metadata keywords that win over `image.info`."""
+    options = image.encoderinfo
+    names = options.keys() & {field.name for field in fields(pixels.Settings)}
+    settings = pixels.Settings(**{name: options[name] for name in names})
+    check_pixels(*image.size, options.get("max_pixels", MAX_PIXELS))
+    picture = png.from_open_image(image)
+    metadata = replace(pillow.from_info({**image.info, **options}), png=picture.metadata.png)
+    picture = replace(picture, metadata=metadata)
+    if options.get("strip"):
+        picture = picture.stripped()
+    file.write(codec.encode_picture(picture, settings, options.get("workers", 1)))
+
+
+def _limit(width: int, height: int) -> int:
+    """`Image.open` has applied the limit that the user gave Pillow, so ours must not be lower."""
+    return max(width * height, MAX_PIXELS)
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except Error as error:
+        raise UnreadableImage(str(error)) from error
