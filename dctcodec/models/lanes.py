@@ -1,0 +1,100 @@
+"""What a model and the entropy coder exchange, for the blocks of one diagonal at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+MU_BITS = 8
+"""Fraction bits of μ, which is in quantization steps."""
+
+LOG_SIGMA_OCTAVE = 32
+LOG_SIGMA_ONE = 5 * LOG_SIGMA_OCTAVE
+LOG_SIGMA_COUNT = 17 * LOG_SIGMA_OCTAVE
+"""A width Σ, in steps, travels as `LOG_SIGMA_ONE + LOG_SIGMA_OCTAVE * log2(Σ)`, from 0 to below this."""
+
+SHAPE_COUNT = 7
+LAPLACE_SHAPE = 3
+
+STOP_UNIT = 8
+STOP_EVEN = 9 * STOP_UNIT
+STOP_COUNT = 2 * STOP_EVEN + 1
+"""The odds that the rest of a block is zero travel as `STOP_EVEN + STOP_UNIT * ln(odds)`."""
+
+SCORE_BITS = 7
+SCORE_LIMIT = 511
+
+
+@dataclass(frozen=True)
+class Diagonal:
+    """Blocks that don't depend on each other: lane i has row `first_row + i`, column `index - 2 * row`.
+
+    Each row runs two blocks behind the one above, so the block up and to the right is known.
+    """
+
+    index: int
+    first_row: int
+    count: int
+
+
+def diagonals(rows: int, cols: int) -> Iterator[Diagonal]:
+    for index in range(cols + 2 * (rows - 1)):
+        first_row = max(0, (index - cols + 2) // 2)
+        count = min(rows - 1, index // 2) - first_row + 1
+        if count > 0:
+            yield Diagonal(index, first_row, count)
+
+
+def lane_count(rows: int, cols: int) -> int:
+    """The blocks in the longest diagonal."""
+    return min(rows, (cols + 1) // 2)
+
+
+class Lanes:
+    """Arrays with one entry a lane. A step concerns the lanes `active[:count]`."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.active = np.arange(size, dtype=np.int32)
+        self.values = np.zeros((size, 64), np.int16)
+        """The blocks, zigzag. A model reads only the positions that are already coded."""
+
+        # From the model, in the units above.
+        self.mu = np.zeros(size, np.int32)
+        self.log_sigma = np.zeros(size, np.int32)
+        self.shape = np.zeros(size, np.int32)
+        self.stop = np.zeros(size, np.int32)
+
+        # Inside the coder: a value is `centre + direction * residue`, and the residue gives the symbol.
+        self.table = np.zeros(size, np.int32)
+        self.centre = np.zeros(size, np.int32)
+        self.direction = np.zeros(size, np.int32)
+        self.symbol = np.zeros(size, np.int32)
+
+        # Back to the model: the slopes of the coded symbol's log-probability, with `SCORE_BITS` fraction bits.
+        self.sigma_score = np.zeros(size, np.int32)
+        """Along log2 Σ; after a stop flag, along the log-odds."""
+        self.mu_score = np.zeros(size, np.int32)
+        """Along μ / Σ."""
+
+
+class PlaneModel(Protocol):
+    """A model at work on one plane of one stripe. The wavefront calls it in this order."""
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        """The zigzag positions before which a flag says whether the rest of the block is zero."""
+
+    def begin(self, diagonal: Diagonal) -> None: ...
+
+    def predict(self, k: int, count: int) -> None:
+        """Fill `mu`, `log_sigma`, `shape` and `stop` for zigzag position k."""
+
+    def observe_stops(self, k: int, count: int) -> None: ...
+
+    def observe(self, k: int, count: int) -> None:
+        """Take in `values[:, k]` and the scores."""
+
+    def finish(self, diagonal: Diagonal) -> None:
+        """The blocks in `values` are complete."""

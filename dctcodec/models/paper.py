@@ -1,0 +1,121 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+"""The paper's model: μ linear in the edges, σ linear in their magnitudes and the earlier residues."""
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.coefficients import Layout
+from dctcodec.models.dense import Dense
+from dctcodec.models.edges import Edges
+from dctcodec.models.lanes import Diagonal, Lanes
+from dctcodec.models.parameters import EDGE_COUNT, VALUE_LIMIT, Layer, PaperWeights, constants
+
+LIMIT = cython.declare(cython.int, VALUE_LIMIT)
+
+BORDER = np.r_[0:8, 16:24]
+"""Where `Edges.known` has the left column and the upper row."""
+STEP_OCTAVES = 7
+
+
+def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
+    """Which set of widths serves each step: the first below 2 levels, the last from 64 on."""
+    return np.searchsorted(32 << np.arange(STEP_OCTAVES - 1), steps, side="right")
+
+
+@cython.final
+@cython.cclass
+class PaperModel:
+    """A `PlaneModel`. It codes every position and does not adapt."""
+
+    stops = cython.declare(tuple, visibility="readonly")
+    _lanes: object
+    _edges: object
+    _centre_layer: object
+    _values = cython.declare(cython.const_short[:, ::1])
+    _mu = cython.declare(cython.int[::1])
+    _log_sigma = cython.declare(cython.int[::1])
+    _shape = cython.declare(cython.int[::1])
+    _known = cython.declare(cython.const_short[:, ::1])
+    _level = cython.declare(cython.const_int[::1])
+    _steps = cython.declare(cython.const_int[::1])
+    # 2³⁰ / step
+    _inverse_steps = cython.declare(cython.const_longlong[::1])
+    # Sixteenths of a level, with 10 fraction bits
+    _centres = cython.declare(cython.const_int[:, ::1])
+    # Sixteenths of a level: 16 edge magnitudes, then the block's residues
+    _magnitudes = cython.declare(cython.short[:, ::1])
+    _width = cython.declare(cython.const_short[:, ::1])
+    _intercept = cython.declare(cython.const_int[::1])
+    _shapes = cython.declare(cython.const_int[::1])
+    _log_sigma_of_mean = cython.declare(cython.const_short[:, ::1])
+
+    def __init__(self, weights: PaperWeights, layout: Layout, lanes: Lanes) -> None:
+        self.stops = ()
+        self._lanes = lanes
+        self._values, self._mu, self._log_sigma, self._shape = (
+            lanes.values,
+            lanes.mu,
+            lanes.log_sigma,
+            lanes.shape,
+        )
+        self._edges = edges = Edges(layout)
+        self._known, self._level = edges.known, edges.level
+        centre = np.zeros((64, EDGE_COUNT), np.int16)
+        centre[:, BORDER] = weights.centre
+        self._centre_layer = Dense(Layer.linear(centre), edges.known[:, :EDGE_COUNT])
+        self._centres = self._centre_layer.sums
+        self._steps = layout.steps.astype(np.int32)
+        self._inverse_steps = (1 << 30) // layout.steps.astype(np.longlong)
+        self._magnitudes = np.zeros((lanes.size, 16 + 64), np.int16)
+        chosen = step_octave(layout.steps), np.arange(64)
+        self._width = weights.width[chosen]
+        self._intercept = weights.intercept[chosen]
+        self._shapes = weights.shape[chosen]
+        self._log_sigma_of_mean = constants().log_sigma_of_mean
+
+    def begin(self, diagonal: Diagonal) -> None:
+        self._edges.begin(diagonal)
+        self._centre_layer.run(0, diagonal.count)
+        lane: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for lane in range(diagonal.count):
+            for i in range(8):
+                self._magnitudes[lane, i] = abs(self._known[lane, i])
+                self._magnitudes[lane, 8 + i] = abs(self._known[lane, 16 + i])
+
+    def predict(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        inverse_step: cython.longlong = self._inverse_steps[k]
+        beta: cython.p_const_short = cython.address(self._width[k, 0])
+        lane: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for lane in range(count):
+            centre: cython.longlong = self._centres[lane, k]
+            if k == 0:
+                centre += self._level[lane] * 1024
+            self._mu[lane] = min(max((centre * inverse_step) >> 32, -0x800000), 0x7FFF00)
+
+            # Positions from k on have no weight, so the residues of an earlier block may stay there.
+            magnitudes: cython.p_short = cython.address(self._magnitudes[lane, 0])
+            width: cython.int = 0
+            for i in range(16 + 64):
+                width += beta[i] * magnitudes[i]
+            mean: cython.longlong = ((width + self._intercept[k]) * inverse_step) >> 29
+            scale: cython.Py_ssize_t = 0
+            while mean >= 512 and scale < 5:
+                mean >>= 4
+                scale += 1
+            self._log_sigma[lane] = self._log_sigma_of_mean[scale, min(mean, 511)]
+            self._shape[lane] = self._shapes[k]
+
+    def observe_stops(self, k: int, count: int) -> None:
+        """There are none."""
+
+    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        lane: cython.Py_ssize_t
+        for lane in range(count):
+            residue: cython.longlong = abs(self._values[lane, k] - ((self._mu[lane] + 128) >> 8))
+            self._magnitudes[lane, 16 + k] = min(residue * self._steps[k], LIMIT)
+
+    def finish(self, diagonal: Diagonal) -> None:
+        self._edges.finish(diagonal, self._lanes.values)

@@ -1,0 +1,54 @@
+"""Builds the look-up tables that all models share. As a script, it writes them and the coding tables."""
+
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.coefficients import ZIGZAG, dct_matrix
+from dctcodec.entropy.family import sigma_of_mean
+from dctcodec.entropy.tables import TABLES_FILE
+from dctcodec.models.lanes import LOG_SIGMA_COUNT, LOG_SIGMA_OCTAVE, LOG_SIGMA_ONE
+from dctcodec.models.parameters import FEATURE_BITS, WEIGHT_BITS, WEIGHTS_FOLDER, Constants
+from dctcodec.training.tables import build_tables, log_sigma_values
+
+
+def fixed(values: NDArray[np.floating], bits: int, dtype: type[np.integer] = np.int16) -> NDArray[np.integer]:
+    """`values` with this many fraction bits."""
+    scaled = np.rint(np.asarray(values, np.float64) * 2.0**bits)
+    if not np.abs(scaled).max() <= np.iinfo(dtype).max:
+        raise OverflowError(f"a value does not fit {dtype.__name__} with {bits} fraction bits")
+    return scaled.astype(dtype, order="C")
+
+
+def build_constants() -> Constants:
+    means = (np.arange(512) + 0.5) * 16.0 ** np.arange(6)[:, None] / 8192
+    log_sigma = LOG_SIGMA_ONE + LOG_SIGMA_OCTAVE * np.log2(sigma_of_mean(means))
+    return Constants(
+        magnitude=fixed(np.log2(1 + np.arange(8185) / 8), FEATURE_BITS),
+        sigma=fixed(log_sigma_values(), 12, np.int32),
+        inverse_sigma=fixed(1 / log_sigma_values(), 12, np.int32),
+        log_sigma_of_mean=fixed(log_sigma.clip(0, LOG_SIGMA_COUNT - 1), 0),
+        edges=fixed(_edge_operator(), WEIGHT_BITS),
+        shrink=fixed(np.array([_shrink_operator(ratio) for ratio in range(1, 5)]), WEIGHT_BITS),
+    )
+
+
+def _edge_operator() -> NDArray[np.float64]:
+    # With the factor √8, the edge of a flat block has the block's DC.
+    samples = np.sqrt(8) * dct_matrix()
+    last, gradient = samples[:, 7], samples[:, 7] - samples[:, 6]
+    right = [np.kron(np.eye(8), across) for across in (last, gradient)]
+    lower = [np.kron(down, np.eye(8)) for down in (last, gradient)]
+    return np.concatenate(right + lower)[:, ZIGZAG]
+
+
+def _shrink_operator(ratio: int) -> NDArray[np.float64]:
+    average = np.kron(np.eye(8), np.full(ratio, 1 / ratio))
+    operator = dct_matrix() @ average @ np.kron(np.eye(ratio), dct_matrix().T)
+    return np.pad(operator, ((0, 0), (0, 32 - 8 * ratio)))
+
+
+if __name__ == "__main__":
+    np.savez_compressed(WEIGHTS_FOLDER / "constants.npz", **asdict(build_constants()))
+    np.savez_compressed(TABLES_FILE, **asdict(build_tables()))

@@ -1,0 +1,138 @@
+"""Builds the coding tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.entropy.epd import Floats
+from dctcodec.entropy.family import Member, member
+from dctcodec.entropy.grid import sigma_grid
+from dctcodec.entropy.tables import ESCAPE, PRECISION, SYMBOLS, Tables
+from dctcodec.models import lanes
+
+GRID_PENALTY = 1 / 2000
+"""The mean cost of rounding Σ to the grid, in bits a value."""
+
+_SIGNIFICANT_BITS = 8
+
+
+@dataclass(frozen=True)
+class _Level:
+    sigma: float
+    flush_bits: NDArray[np.int32]
+
+    @property
+    def fraction_steps(self) -> int:
+        """The wider a distribution, the less the fraction of μ matters."""
+        return 8 if self.sigma < 0.7 else 4 if self.sigma < 1.6 else 2 if self.sigma < 6 else 0
+
+    def probabilities(self, distribution: Member, mu: float) -> Floats:
+        runs = 1 << self.flush_bits
+        tails = _tail_from_rank(distribution, mu, np.cumsum(runs) - runs)
+        return np.maximum(-np.diff(tails, append=0), 1e-30)
+
+
+def level_sigmas() -> Floats:
+    return sigma_grid(GRID_PENALTY, lowest=0.04, highest=3000)
+
+
+def log_sigma_values() -> Floats:
+    """The Σ that each `log_sigma` stands for."""
+    return np.asarray(2.0 ** ((np.arange(lanes.LOG_SIGMA_COUNT) - lanes.LOG_SIGMA_ONE) / lanes.LOG_SIGMA_OCTAVE))
+
+
+def build_tables() -> Tables:
+    sigmas = level_sigmas()
+    levels = [_Level(sigma, flush_bits(sigma)) for sigma in sigmas]
+    described = [
+        _describe(level, shape, fraction / (2 * level.fraction_steps or 1))
+        for level in levels
+        for fraction in range(level.fraction_steps + 1)
+        for shape in range(lanes.SHAPE_COUNT)
+    ]
+    described += [_describe_stop(index) for index in range(lanes.STOP_COUNT)]
+    probabilities, *scores = np.stack(described, axis=1)
+    fraction_steps = np.array([level.fraction_steps for level in levels], np.int32)
+    counts = (fraction_steps + 1) * lanes.SHAPE_COUNT
+    scaled = np.rint(np.multiply(scores, 1 << lanes.SCORE_BITS))
+    return Tables(
+        level=np.abs(np.log(log_sigma_values()[:, None] / sigmas)).argmin(axis=1).astype(np.int32),
+        first_table=(np.cumsum(counts) - counts).astype(np.int32),
+        fraction_steps=fraction_steps,
+        flush_bits=np.array([level.flush_bits for level in levels]),
+        frequencies=_frequencies(probabilities),
+        scores=scaled.clip(-lanes.SCORE_LIMIT, lanes.SCORE_LIMIT).astype(np.int16),
+    )
+
+
+def flush_bits(sigma: float) -> NDArray[np.int32]:
+    """How many low bits each symbol flushes, so that a Laplace distribution of this width costs least.
+
+    The paper flushes the same bits everywhere. Flushing more in the tails lets 16 symbols do.
+    """
+    base = max(0, int(np.log2(sigma)) - 1)
+    reach, choices = 160, 6
+    # Laplace with a share of heavier tails, since all shapes use the same runs.
+    ranks = np.arange(4 * reach) << base
+    tails = sum(_tail_from_rank(member(sigma, shape), 0.1, ranks) for shape in (2, 3, 4)) / 3
+
+    def cost(start: NDArray[np.intp], bits: int) -> Floats:
+        mass = np.maximum(tails[start] - tails[start + (1 << bits)], 1e-300)
+        return np.asarray(mass * (bits - np.log2(mass)))
+
+    starts = np.arange(reach)
+    mass = np.maximum(tails[starts], 1e-300)
+    escapes = np.array([mass * (order + 1 - np.log2(mass)) for order in range(choices)])
+    for order in range(choices):
+        for longer in range(1, 9):
+            further = np.minimum(starts + (((1 << longer) - 1) << order), len(tails) - 1)
+            escapes[order] += 2 * tails[further]
+
+    # Backwards over the symbols: `best[start]` is the least cost of all ranks from `start` on.
+    best, picks = escapes.min(axis=0), [escapes.argmin(axis=0)]
+    for _ in range(ESCAPE):
+        padded = np.append(best, np.full(1 << choices, np.inf))
+        options = np.array([cost(starts, bits) + padded[starts + (1 << bits)] for bits in range(choices)])
+        # Where a longer run gains nothing that counts, the shorter wins.
+        options += 1e-9 * np.arange(choices)[:, None]
+        best = options.min(axis=0)
+        picks.append(options.argmin(axis=0))
+    chosen, start = [], 0
+    for pick in reversed(picks):
+        chosen.append(pick[start])
+        start += 1 << pick[start]
+    return np.array(chosen, np.int32) + base
+
+
+def _tail_from_rank(distribution: Member, mu: float, rank: NDArray[np.integer]) -> Floats:
+    """P(folded residue ≥ rank). Lower ranks are the residues from −((rank − 1) // 2) to rank // 2."""
+    return np.asarray(distribution.above(rank // 2 + 0.5 - mu) + distribution.above((rank - 1) // 2 + 0.5 + mu))
+
+
+def _describe(level: _Level, shape: int, mu: float) -> Floats:
+    """A table's probabilities, and the slopes of their logarithms along log2 Σ and μ / Σ."""
+    delta = 0.05
+
+    def log_p(octaves: float, shift: float) -> Floats:
+        return np.log(level.probabilities(member(level.sigma * 2**octaves, shape), mu + shift * level.sigma))
+
+    slopes = [log_p(delta, 0) - log_p(-delta, 0), log_p(0, delta) - log_p(0, -delta)]
+    return np.array([np.exp(log_p(0, 0)), *np.divide(slopes, 2 * delta)])
+
+
+def _describe_stop(index: int) -> Floats:
+    """Symbol 1 says that the rest of the block is zero."""
+    stop = 1 / (1 + np.exp((lanes.STOP_EVEN - index) / lanes.STOP_UNIT))
+    described = np.zeros((3, SYMBOLS))
+    described[:2, :2] = [[1 - stop, stop], [-stop, 1 - stop]]
+    return described
+
+
+def _frequencies(probabilities: Floats) -> NDArray[np.int32]:
+    """Few significant bits cost nothing measurable and halve the file. The commonest symbol takes the rest."""
+    mantissa, exponent = np.frexp(probabilities * (1 << PRECISION))
+    short = np.ldexp(np.rint(np.ldexp(mantissa, _SIGNIFICANT_BITS)), exponent - _SIGNIFICANT_BITS)
+    frequencies: NDArray[np.int32] = np.maximum(np.rint(short), 1).astype(np.int32)
+    frequencies[np.arange(len(frequencies)), frequencies.argmax(axis=1)] += (1 << PRECISION) - frequencies.sum(axis=1)
+    return frequencies
