@@ -37,7 +37,7 @@ class Tables:
     frequencies: NDArray[np.integer]
     """`int32[tables, 16]`, each at least 1, summing to 2²⁴."""
     scores: NDArray[np.integer]
-    """`int16[2, tables, 16]`: the `sigma_score` and `mu_score` of each symbol."""
+    """`int16[tables, 16, 2]`: the `sigma_score` and `mu_score` of each symbol."""
 
     @property
     def first_stop_table(self) -> int:

@@ -1,6 +1,8 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """An int16 matrix product for a batch of lanes. `Layer.largest_sum` shows that its sums fit 32 bits."""
 
+from typing import Self
+
 import cython
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +43,7 @@ class Dense:
         self._active = np.arange(len(source), dtype=np.int32) if active is None else active
         self._sums = self.sums = np.zeros((len(source), layer.outputs), np.int32)
 
-    def store_into(self, target: NDArray[np.int16], low: int, high: int) -> "Dense":
+    def store_into(self, target: NDArray[np.int16], low: int, high: int) -> Self:
         """Also write the sums, rounded to the source's scale and clamped, to `target`."""
         if target.shape != self.sums.shape or target.strides[1] != 2:
             raise ValueError("the layer does not fit its target")

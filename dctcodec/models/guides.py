@@ -1,112 +1,122 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""What an earlier plane tells about a later one: the part of its blocks that their edges did not predict."""
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""How closely a plane follows two earlier ones, its guides, by least squares over what is coded nearby."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.coefficients import ZIGZAG, Layout, Plane
+from dctcodec.coefficients import Layout
 from dctcodec.models.dense import Dense
-from dctcodec.models.edges import Edges
-from dctcodec.models.lanes import Diagonal, diagonals, lane_count
-from dctcodec.models.parameters import EDGE_COUNT, VALUE_LIMIT, WEIGHT_BITS, Layer, constants
+from dctcodec.models.lanes import Diagonal, Lanes
+from dctcodec.models.parameters import EDGE_COUNT, VALUE_LIMIT, Layer
 
+GAIN_DAMPING = 4096
+"""Added to a guide's energy: the square of 4 levels."""
+GAIN_LIMIT = 1023
+
+DAMPING = cython.declare(cython.longlong, GAIN_DAMPING)
+MOST_GAIN = cython.declare(cython.longlong, GAIN_LIMIT)
 LIMIT = cython.declare(cython.int, VALUE_LIMIT)
 
 
-def innovations(guide: Plane, target: Layout, centre: Layer) -> NDArray[np.int16]:
-    """`guide` on the block grid of `target`, less what `centre` predicts from the edges.
+@cython.final
+@cython.cclass
+class Guides:
+    """Regresses a plane's innovations on those of its guides (see `innovations`).
 
-    The result is `int16[rows, cols, 64]`, in sixteenths of a level. It is zero unless the guide is sampled
-    a whole number of times as finely as the target.
+    `innovations` is the guides' `int16[lanes, 2, 64]`, and `centres` the plane's own prediction from its
+    edges, `int16[lanes, 64]`. `moments` is `int64[lanes, 2, 2]`: for each guide, the sums of own times guide
+    and of guide squared. `gains` is their ratio, `int32[lanes, 2]` with 8 fraction bits.
     """
-    result = np.zeros((target.rows, target.cols, 64), np.int16)
-    down, down_rest = divmod(guide.layout.vertical, target.vertical)
-    across, across_rest = divmod(guide.layout.horizontal, target.horizontal)
-    if down_rest or across_rest or not guide.values.size:
-        return result
 
-    lanes = lane_count(target.rows, target.cols)
-    covered = np.zeros((lanes, down * across * 64), np.int16)
-    blocks, shrink = covered, None
-    if down * across > 1:
-        blocks = np.zeros((lanes, 64), np.int16)
-        shrink = Dense(_shrinking(down, across), covered).store_into(blocks, -LIMIT, LIMIT)
-    edges = Edges(replace(target, steps=np.ones(64, np.uint16)))
-    centres = np.zeros((lanes, 64), np.int16)
-    predict = Dense(centre, edges.known[:, :EDGE_COUNT]).store_into(centres, -LIMIT, LIMIT)
-    steps = guide.layout.steps.astype(np.int32)
+    innovations = cython.declare(object, visibility="readonly")
+    centres = cython.declare(object, visibility="readonly")
+    moments = cython.declare(object, visibility="readonly")
+    gains = cython.declare(object, visibility="readonly")
+    _sources: list[NDArray[np.int16]]
+    _innovations = cython.declare(cython.short[:, :, ::1])
+    _centres = cython.declare(cython.short[:, ::1])
+    _moments = cython.declare(cython.longlong[:, :, ::1])
+    _gains = cython.declare(cython.int[:, ::1])
+    # [row + 1, col % 4]: a finished block's moments, after a row of zeros
+    _history = cython.declare(cython.longlong[:, :, :, ::1])
+    _known = cython.declare(cython.const_short[:, ::1])
+    _active = cython.declare(cython.const_int[::1])
+    _predict: object
 
-    for diagonal in diagonals(target.rows, target.cols):
-        _gather(diagonal, guide.values, steps, down, across, covered)
-        if shrink:
-            shrink.run(0, diagonal.count)
-        edges.begin(diagonal)
-        predict.run(0, diagonal.count)
-        _subtract(diagonal, blocks, centres, edges.level, result)
-        edges.finish(diagonal, blocks)
-    return result
+    def __init__(
+        self,
+        sources: Sequence[NDArray[np.int16]],
+        layout: Layout,
+        centre: Layer,
+        known: NDArray[np.int16],
+        lanes: Lanes,
+    ) -> None:
+        self._sources = list(sources)
+        self._innovations = self.innovations = np.zeros((lanes.size, 2, 64), np.int16)
+        self._centres = self.centres = np.zeros((lanes.size, 64), np.int16)
+        self._moments = self.moments = np.zeros((lanes.size, 2, 2), np.longlong)
+        self._gains = self.gains = np.zeros((lanes.size, 2), np.int32)
+        self._history = np.zeros((layout.rows + 1, 4, 2, 2), np.longlong)
+        self._known = known
+        self._active = lanes.active
+        self._predict = Dense(centre, known[:, :EDGE_COUNT]).store_into(self.centres, -LIMIT, LIMIT)
 
+    def begin(self, diagonal: Diagonal) -> None:
+        """Call once the edges are in `known`."""
+        index: cython.Py_ssize_t = diagonal.index
+        first_row: cython.Py_ssize_t = diagonal.first_row
+        count: cython.Py_ssize_t = diagonal.count
+        self._predict.run(0, count)
+        source = cython.declare(cython.const_short[:, :, ::1])
+        guide: cython.Py_ssize_t
+        lane: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for guide in range(len(self._sources)):
+            source = self._sources[guide]
+            for lane in range(count):
+                row: cython.Py_ssize_t = first_row + lane
+                col: cython.Py_ssize_t = index - 2 * row
+                for i in range(64):
+                    self._innovations[lane, guide, i] = source[row, col, i]
+                for i in range(2):
+                    # In the first column the slot to the left is still zero.
+                    left: cython.longlong = self._history[row + 1, (col - 1) & 3, guide, i]
+                    self._moments[lane, guide, i] = (left + self._history[row, col & 3, guide, i]) >> 2
+                self._update_gain(lane, guide)
 
-def _shrinking(down: int, across: int) -> Layer:
-    """From `down` x `across` blocks, in raster order, to the DCT of their box average."""
-    vertical = constants().shrink[down - 1, :, : 8 * down].reshape(8, down, 8).astype(np.int32)
-    horizontal = constants().shrink[across - 1, :, : 8 * across].reshape(8, across, 8).astype(np.int32)
-    product = np.einsum("vay,ubx->vuabyx", vertical, horizontal).reshape(64, down * across, 64)
-    rounded = (product + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS
-    return Layer.linear(rounded[ZIGZAG][:, :, ZIGZAG].reshape(64, -1))
+    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        """Call once position k is in `known`."""
+        guides: cython.Py_ssize_t = len(self._sources)
+        slot: cython.Py_ssize_t
+        guide: cython.Py_ssize_t
+        for slot in range(count):
+            lane: cython.Py_ssize_t = self._active[slot]
+            own: cython.longlong = self._known[lane, 48 + k] - self._centres[lane, k]
+            for guide in range(guides):
+                other: cython.longlong = self._innovations[lane, guide, k]
+                self._moments[lane, guide, 0] += own * other
+                self._moments[lane, guide, 1] += other * other
+                self._update_gain(lane, guide)
 
+    def finish(self, diagonal: Diagonal) -> None:
+        index: cython.Py_ssize_t = diagonal.index
+        first_row: cython.Py_ssize_t = diagonal.first_row
+        lane: cython.Py_ssize_t
+        guide: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for lane in range(diagonal.count):
+            row: cython.Py_ssize_t = first_row + lane
+            for guide in range(2):
+                for i in range(2):
+                    self._history[row + 1, (index - 2 * row) & 3, guide, i] = self._moments[lane, guide, i]
 
-def _gather(
-    diagonal: Diagonal,
-    values: NDArray[np.int16],
-    steps: NDArray[np.int32],
-    down: cython.Py_ssize_t,
-    across: cython.Py_ssize_t,
-    covered: NDArray[np.int16],
-) -> None:
-    """Dequantize the guide's blocks under each lane. Past its border, the nearest block stands in."""
-    source = cython.declare(cython.const_short[:, :, ::1], values)
-    step = cython.declare(cython.const_int[::1], steps)
-    target = cython.declare(cython.short[:, ::1], covered)
-    index: cython.Py_ssize_t = diagonal.index
-    first_row: cython.Py_ssize_t = diagonal.first_row
-    limit: cython.int = LIMIT
-    lane: cython.Py_ssize_t
-    y: cython.Py_ssize_t
-    x: cython.Py_ssize_t
-    k: cython.Py_ssize_t
-    for lane in range(diagonal.count):
-        for y in range(down):
-            row: cython.Py_ssize_t = min((first_row + lane) * down + y, source.shape[0] - 1)
-            for x in range(across):
-                col: cython.Py_ssize_t = min((index - 2 * (first_row + lane)) * across + x, source.shape[1] - 1)
-                for k in range(64):
-                    value: cython.int = source[row, col, k] * step[k]
-                    target[lane, (y * across + x) * 64 + k] = min(max(value, -limit), limit)
-
-
-def _subtract(
-    diagonal: Diagonal,
-    blocks: NDArray[np.int16],
-    centres: NDArray[np.int16],
-    levels: NDArray[np.int32],
-    result: NDArray[np.int16],
-) -> None:
-    block = cython.declare(cython.const_short[:, ::1], blocks)
-    centre = cython.declare(cython.const_short[:, ::1], centres)
-    level = cython.declare(cython.const_int[::1], levels)
-    target = cython.declare(cython.short[:, :, ::1], result)
-    index: cython.Py_ssize_t = diagonal.index
-    first_row: cython.Py_ssize_t = diagonal.first_row
-    limit: cython.int = LIMIT
-    lane: cython.Py_ssize_t
-    k: cython.Py_ssize_t
-    for lane in range(diagonal.count):
-        row: cython.Py_ssize_t = first_row + lane
-        col: cython.Py_ssize_t = index - 2 * row
-        for k in range(64):
-            target[row, col, k] = min(max(block[lane, k] - centre[lane, k], -limit), limit)
-        target[row, col, 0] = min(max(block[lane, 0] - centre[lane, 0] - level[lane], -limit), limit)
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _update_gain(self, lane: cython.Py_ssize_t, guide: cython.Py_ssize_t) -> cython.void:
+        # A C division: it rounds towards zero.
+        gain: cython.longlong = 256 * self._moments[lane, guide, 0] // (self._moments[lane, guide, 1] + DAMPING)
+        self._gains[lane, guide] = min(max(gain, -MOST_GAIN), MOST_GAIN)

@@ -55,14 +55,14 @@ def build_tables() -> Tables:
     probabilities, *scores = np.stack(described, axis=1)
     fraction_steps = np.array([level.fraction_steps for level in levels], np.int32)
     counts = (fraction_steps + 1) * lanes.SHAPE_COUNT
-    scaled = np.rint(np.multiply(scores, 1 << lanes.SCORE_BITS))
+    scaled = np.rint(np.stack(scores, axis=-1) * (1 << lanes.SCORE_BITS))
     return Tables(
         level=np.abs(np.log(log_sigma_values()[:, None] / sigmas)).argmin(axis=1).astype(np.int32),
         first_table=(np.cumsum(counts) - counts).astype(np.int32),
         fraction_steps=fraction_steps,
         flush_bits=np.array([level.flush_bits for level in levels]),
         frequencies=_frequencies(probabilities),
-        scores=scaled.clip(-lanes.SCORE_LIMIT, lanes.SCORE_LIMIT).astype(np.int16),
+        scores=scaled.clip(-lanes.SCORE_LIMIT, lanes.SCORE_LIMIT).astype(np.int16, order="C"),
     )
 
 

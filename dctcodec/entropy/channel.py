@@ -1,0 +1,22 @@
+"""Where the wavefront's symbols go to, or come from."""
+
+from typing import Protocol
+
+from dctcodec.models.lanes import Diagonal, Lanes
+
+
+class Channel(Protocol):
+    """A writer, a reader or a quantizer. A step finds its tables in `Lanes.table`, and fills `Lanes.symbol`."""
+
+    def attach(self, lanes: Lanes) -> None:
+        """A plane starts."""
+
+    def begin(self, diagonal: Diagonal) -> None: ...
+
+    def code_stops(self, k: int, count: int) -> None:
+        """Symbol 1 says that a block is zero from position k on."""
+
+    def code_values(self, k: int, count: int) -> None:
+        """After this, `Lanes.values[:, k]` is known."""
+
+    def finish(self, diagonal: Diagonal) -> None: ...

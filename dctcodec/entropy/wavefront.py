@@ -1,0 +1,157 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+"""The loop over a plane, and the one place that picks tables. Encoder and decoder both run it."""
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.entropy.channel import Channel
+from dctcodec.entropy.tables import shipped_tables
+from dctcodec.models.lanes import SHAPE_COUNT, Diagonal, Lanes, PlaneModel, diagonals
+
+SHAPES = cython.declare(cython.int, SHAPE_COUNT)
+
+
+@cython.final
+@cython.cclass
+class Wavefront:
+    """One step takes one zigzag position of all the blocks of a diagonal from the model to the channel."""
+
+    _model: object
+    _channel: object
+    _is_stop = cython.declare(cython.const_uchar[::1])
+
+    _active = cython.declare(cython.int[::1])
+    _values = cython.declare(cython.short[:, ::1])
+    _mu = cython.declare(cython.const_int[::1])
+    _log_sigma = cython.declare(cython.const_int[::1])
+    _shape = cython.declare(cython.const_int[::1])
+    _stop = cython.declare(cython.const_int[::1])
+    _table = cython.declare(cython.int[::1])
+    _centre = cython.declare(cython.int[::1])
+    _direction = cython.declare(cython.int[::1])
+    _symbol = cython.declare(cython.const_int[::1])
+    _sigma_score = cython.declare(cython.int[::1])
+    _mu_score = cython.declare(cython.int[::1])
+
+    # By log Σ
+    _first_table = cython.declare(cython.const_int[::1])
+    _fraction_steps = cython.declare(cython.const_int[::1])
+    _scores = cython.declare(cython.const_short[:, :, ::1])
+    _first_stop_table: cython.int
+
+    def __init__(self, model: PlaneModel, channel: Channel, lanes: Lanes) -> None:
+        self._model, self._channel = model, channel
+        self._is_stop = np.array([k in model.stops for k in range(64)], np.uint8)
+        self._active, self._values = lanes.active, lanes.values
+        self._mu, self._log_sigma, self._shape, self._stop = lanes.mu, lanes.log_sigma, lanes.shape, lanes.stop
+        self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
+        self._symbol, self._sigma_score, self._mu_score = lanes.symbol, lanes.sigma_score, lanes.mu_score
+        tables = shipped_tables()
+        self._first_table = tables.first_table[tables.level]
+        self._fraction_steps = tables.fraction_steps[tables.level]
+        self._scores = tables.scores
+        self._first_stop_table = tables.first_stop_table
+
+    def run(self, values: NDArray[np.int16], known: cython.bint) -> None:
+        """Code a plane. Its `values`, `int16[rows, cols, 64]`, are read if `known`, and written otherwise."""
+        for diagonal in diagonals(values.shape[0], values.shape[1]):
+            self._load(diagonal, values if known else None)
+            self._code(diagonal)
+            if not known:
+                self._store(diagonal, values)
+
+    @cython.cfunc
+    def _code(self, diagonal: Diagonal) -> object:
+        model, channel = self._model, self._channel
+        predict, code_values, observe = model.predict, channel.code_values, model.observe
+        count: cython.Py_ssize_t = diagonal.count
+        k: cython.Py_ssize_t
+        model.begin(diagonal)
+        channel.begin(diagonal)
+        for k in range(64):
+            predict(k, count)
+            if self._is_stop[k]:
+                self._pick_stop_tables(count)
+                channel.code_stops(k, count)
+                self._score(count)
+                model.observe_stops(k, count)
+                count = self._drop_stopped(count)
+                if count == 0:
+                    break
+            self._pick_tables(count)
+            code_values(k, count)
+            self._score(count)
+            observe(k, count)
+        channel.finish(diagonal)
+        model.finish(diagonal)
+        return None
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _pick_tables(self, count: cython.Py_ssize_t) -> cython.void:
+        """Residues count towards μ from its nearest integer, so tables need fractions from 0 to ½ only."""
+        slot: cython.Py_ssize_t
+        for slot in range(count):
+            lane: cython.Py_ssize_t = self._active[slot]
+            centre: cython.int = (self._mu[lane] + 128) >> 8
+            fraction: cython.int = self._mu[lane] - 256 * centre
+            log_sigma: cython.int = self._log_sigma[lane]
+            rounded: cython.int = (abs(fraction) * self._fraction_steps[log_sigma] + 64) >> 7
+            self._table[lane] = self._first_table[log_sigma] + rounded * SHAPES + self._shape[lane]
+            self._centre[lane] = centre
+            self._direction[lane] = 1 - 2 * (fraction < 0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _pick_stop_tables(self, count: cython.Py_ssize_t) -> cython.void:
+        slot: cython.Py_ssize_t
+        for slot in range(count):
+            self._table[self._active[slot]] = self._first_stop_table + self._stop[self._active[slot]]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _score(self, count: cython.Py_ssize_t) -> cython.void:
+        slot: cython.Py_ssize_t
+        for slot in range(count):
+            lane: cython.Py_ssize_t = self._active[slot]
+            scores: cython.p_const_short = cython.address(self._scores[self._table[lane], self._symbol[lane], 0])
+            self._sigma_score[lane] = scores[0]
+            self._mu_score[lane] = scores[1] * self._direction[lane]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _drop_stopped(self, count: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        kept: cython.Py_ssize_t = 0
+        slot: cython.Py_ssize_t
+        for slot in range(count):
+            lane: cython.int = self._active[slot]
+            self._active[kept] = lane
+            kept += self._symbol[lane] == 0
+        return kept
+
+    def _load(self, diagonal: Diagonal, values: NDArray[np.int16] | None) -> None:
+        plane = cython.declare(cython.const_short[:, :, ::1], values)
+        index: cython.Py_ssize_t = diagonal.index
+        first_row: cython.Py_ssize_t = diagonal.first_row
+        lane: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        for lane in range(diagonal.count):
+            self._active[lane] = lane
+            block: cython.p_short = cython.address(self._values[lane, 0])
+            if values is None:
+                for k in range(64):
+                    block[k] = 0
+            else:
+                for k in range(64):
+                    block[k] = plane[first_row + lane, index - 2 * (first_row + lane), k]
+
+    def _store(self, diagonal: Diagonal, values: NDArray[np.int16]) -> None:
+        plane = cython.declare(cython.short[:, :, ::1], values)
+        index: cython.Py_ssize_t = diagonal.index
+        first_row: cython.Py_ssize_t = diagonal.first_row
+        lane: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        for lane in range(diagonal.count):
+            for k in range(64):
+                plane[first_row + lane, index - 2 * (first_row + lane), k] = self._values[lane, k]

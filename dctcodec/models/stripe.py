@@ -1,0 +1,36 @@
+"""Sets up a model for each plane of a stripe, from the planes before it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.coefficients import Layout, Plane
+from dctcodec.models.innovations import innovations
+from dctcodec.models.lanes import Lanes, PlaneModel
+from dctcodec.models.learned import LearnedModel
+from dctcodec.models.paper import PaperModel
+from dctcodec.models.parameters import Layer, PaperWeights, Weights
+
+
+class Guidance:
+    """The finished planes of a stripe. Each later plane is guided by the first and by the one before it."""
+
+    def __init__(self) -> None:
+        self.planes: list[Plane] = []
+        self._made: dict[tuple[int, ...], NDArray[np.int16]] = {}
+
+    def for_plane(self, layout: Layout, centre: Layer) -> list[NDArray[np.int16]]:
+        guides = sorted({0, len(self.planes) - 1}) if self.planes else []
+        keys = [(guide, layout.rows, layout.cols, layout.horizontal, layout.vertical) for guide in guides]
+        # Cb and Cr usually share a grid, and so what is made from luma.
+        self._made = {
+            key: self._made[key] if key in self._made else innovations(self.planes[key[0]], layout, centre)
+            for key in keys
+        }
+        return list(self._made.values())
+
+
+def plane_model(weights: Weights, layout: Layout, guidance: Guidance, lanes: Lanes) -> PlaneModel:
+    if isinstance(weights, PaperWeights):
+        return PaperModel(weights, layout, lanes)
+    network = weights.chroma if guidance.planes else weights.luma
+    return LearnedModel(network, layout, guidance.for_plane(layout, network.centre), lanes)
