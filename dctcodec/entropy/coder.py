@@ -41,7 +41,9 @@ def decode_coefficients(
             _decode_stripe(model, stripe, target)
         return planes
     jobs = [(stripe, stripe_layouts(layouts, rows)) for stripe, rows in zip(coded, cuts, strict=True)]
-    for decoded, target in zip(map_ordered(partial(_decode_job, model), jobs, workers), split(planes), strict=True):
+    for decoded, target in zip(
+        map_ordered(partial(_decode_job, model), jobs, workers), split(planes), strict=True
+    ):
         for source, plane in zip(decoded, target, strict=True):
             plane.values[:] = source.values
     return planes
@@ -51,7 +53,9 @@ def blank_planes(layouts: Sequence[Layout]) -> Coefficients:
     return tuple(Plane(layout, np.zeros((layout.rows, layout.cols, 64), np.int16)) for layout in layouts)
 
 
-def run_stripe(planes: Coefficients, model: str | Weights, channel_of: Callable[[int], Channel], known: bool) -> None:
+def run_stripe(
+    planes: Coefficients, model: str | Weights, channel_of: Callable[[int], Channel], known: bool
+) -> None:
     """Run the wavefront over each plane, with the channel for its index. Unless `known`, it fills them in."""
     weights = shipped_weights(model) if isinstance(model, str) else model
     guidance = Guidance()
@@ -60,7 +64,9 @@ def run_stripe(planes: Coefficients, model: str | Weights, channel_of: Callable[
             lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols))
             channel = channel_of(index)
             channel.attach(lanes)
-            Wavefront(plane_model(weights, plane.layout, guidance, lanes), channel, lanes).run(plane.values, known)
+            Wavefront(plane_model(weights, plane.layout, guidance, lanes), channel, lanes).run(
+                plane.values, known
+            )
         guidance.planes.append(plane)
 
 

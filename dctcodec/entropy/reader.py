@@ -116,7 +116,9 @@ class Reader:
             memcpy(cython.address(self._batch[slot, 0]), row, 16 * cython.sizeof(cython.float))
         # A memoryview would take as long to set up as ten symbols take to decode.
         decoded = cython.declare(cython.Py_buffer)
-        PyObject_GetBuffer(self._decode(self._family, self._batches[count]), cython.address(decoded), PyBUF_SIMPLE)
+        PyObject_GetBuffer(
+            self._decode(self._family, self._batches[count]), cython.address(decoded), PyBUF_SIMPLE
+        )
         valid: cython.bint = decoded.len == 4 * count
         symbols: cython.p_uint = cython.cast(cython.p_uint, decoded.buf)
         for slot in range(count if valid else 0):

@@ -25,7 +25,9 @@ def stripe_rows(layouts: Sequence[Layout]) -> list[Rows]:
 
 
 def stripe_layouts(layouts: Sequence[Layout], rows: Rows) -> tuple[Layout, ...]:
-    return tuple(replace(layout, rows=part.stop - part.start) for layout, part in zip(layouts, rows, strict=True))
+    return tuple(
+        replace(layout, rows=part.stop - part.start) for layout, part in zip(layouts, rows, strict=True)
+    )
 
 
 def split(planes: Coefficients) -> list[Coefficients]:

@@ -44,7 +44,12 @@ class Wavefront:
         self._model, self._channel = model, channel
         self._is_stop = np.array([k in model.stops for k in range(64)], np.uint8)
         self._active, self._values = lanes.active, lanes.values
-        self._mu, self._log_sigma, self._shape, self._stop = lanes.mu, lanes.log_sigma, lanes.shape, lanes.stop
+        self._mu, self._log_sigma, self._shape, self._stop = (
+            lanes.mu,
+            lanes.log_sigma,
+            lanes.shape,
+            lanes.stop,
+        )
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
         self._symbol, self._sigma_score, self._mu_score = lanes.symbol, lanes.sigma_score, lanes.mu_score
         tables = shipped_tables()
@@ -115,7 +120,9 @@ class Wavefront:
         slot: cython.Py_ssize_t
         for slot in range(count):
             lane: cython.Py_ssize_t = self._active[slot]
-            scores: cython.p_const_short = cython.address(self._scores[self._table[lane], self._symbol[lane], 0])
+            scores: cython.p_const_short = cython.address(
+                self._scores[self._table[lane], self._symbol[lane], 0]
+            )
             self._sigma_score[lane] = scores[0]
             self._mu_score[lane] = scores[1] * self._direction[lane]
 

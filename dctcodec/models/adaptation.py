@@ -46,7 +46,11 @@ class Adaptation:
         self._rates, self._scores, self._source, self._active = rates, scores, source, active
 
     def learn(
-        self, k: cython.Py_ssize_t, count: cython.Py_ssize_t, first: cython.Py_ssize_t, stop: cython.Py_ssize_t
+        self,
+        k: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+        first: cython.Py_ssize_t,
+        stop: cython.Py_ssize_t,
     ) -> None:
         """Take one step on the outputs from `first` up to `stop` of map k."""
         output: cython.Py_ssize_t

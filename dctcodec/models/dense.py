@@ -35,7 +35,12 @@ class Dense:
     def __init__(
         self, layer: Layer, source: NDArray[np.int16], active: NDArray[np.int32] | None = None
     ) -> None:
-        if layer.inputs % 16 or layer.outputs % 4 or source.shape[1] != layer.inputs or source.strides[1] != 2:
+        if (
+            layer.inputs % 16
+            or layer.outputs % 4
+            or source.shape[1] != layer.inputs
+            or source.strides[1] != 2
+        ):
             raise ValueError("the layer does not fit its source")
         self._weights = layer.weights
         self._bias = layer.bias

@@ -17,7 +17,8 @@ LIMIT = cython.declare(cython.int, VALUE_LIMIT)
 GUIDES = cython.declare(cython.int, LUMA_CONTEXT)
 
 LOWER_NEIGHBOURS = np.array(
-    [np.where(ZIGZAG % 8, UNZIGZAG[ZIGZAG - 1], 64), np.where(ZIGZAG // 8, UNZIGZAG[ZIGZAG - 8], 64)], np.int32
+    [np.where(ZIGZAG % 8, UNZIGZAG[ZIGZAG - 1], 64), np.where(ZIGZAG // 8, UNZIGZAG[ZIGZAG - 8], 64)],
+    np.int32,
 )
 """`int32[2, 64]`: the positions one frequency lower across, and down; 64 where there is none."""
 

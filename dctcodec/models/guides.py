@@ -118,5 +118,7 @@ class Guides:
     @cython.exceptval(check=False)
     def _update_gain(self, lane: cython.Py_ssize_t, guide: cython.Py_ssize_t) -> cython.void:
         # A C division: it rounds towards zero.
-        gain: cython.longlong = 256 * self._moments[lane, guide, 0] // (self._moments[lane, guide, 1] + DAMPING)
+        gain: cython.longlong = (
+            256 * self._moments[lane, guide, 0] // (self._moments[lane, guide, 1] + DAMPING)
+        )
         self._gains[lane, guide] = min(max(gain, -MOST_GAIN), MOST_GAIN)

@@ -82,7 +82,9 @@ def _gather(
         for y in range(down):
             row: cython.Py_ssize_t = min((first_row + lane) * down + y, source.shape[0] - 1)
             for x in range(across):
-                col: cython.Py_ssize_t = min((index - 2 * (first_row + lane)) * across + x, source.shape[1] - 1)
+                col: cython.Py_ssize_t = min(
+                    (index - 2 * (first_row + lane)) * across + x, source.shape[1] - 1
+                )
                 for k in range(64):
                     value: cython.int = source[row, col, k] * step[k]
                     target[lane, (y * across + x) * 64 + k] = min(max(value, -limit), limit)

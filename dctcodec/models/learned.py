@@ -77,7 +77,12 @@ class LearnedModel:
     ) -> None:
         self.stops = network.stops
         self._lanes, self._active = lanes, lanes.active
-        self._mu, self._log_sigma, self._shape, self._stop = lanes.mu, lanes.log_sigma, lanes.shape, lanes.stop
+        self._mu, self._log_sigma, self._shape, self._stop = (
+            lanes.mu,
+            lanes.log_sigma,
+            lanes.shape,
+            lanes.stop,
+        )
         self._sigma_score, self._mu_score = lanes.sigma_score, lanes.mu_score
         self._sigma, self._inverse_sigma = constants().sigma, constants().inverse_sigma
         self._update = network.update * np.array([[4], [4], [4], [4], [1]], np.int16)
@@ -85,9 +90,9 @@ class LearnedModel:
         self._context = Context(layout, guidance, network.centre, lanes)
         self._trunk = []
         source = self._context.features
-        for layer in network.trunk:
+        for depth, layer in enumerate(network.trunk, start=1):
             target = np.zeros((lanes.size, layer.outputs), np.int16)
-            low, high = (-STATE_LIMIT, STATE_LIMIT) if layer is network.trunk[-1] else (0, ACTIVATION_LIMIT)
+            low, high = (-STATE_LIMIT, STATE_LIMIT) if depth == len(network.trunk) else (0, ACTIVATION_LIMIT)
             self._trunk.append(Dense(layer, source).store_into(target, low, high))
             source = target
         self._state = source
@@ -97,7 +102,11 @@ class LearnedModel:
         hidden = network.hidden
         self._inputs = inputs = np.zeros((lanes.size, seen + (hidden.outputs if hidden else 0)), np.int16)
         self._features = features = Features(network, layout, self._context, lanes, inputs[:, width:seen])
-        self._candidates, self._observed, self._origin = features.candidates, features.observed, features.origin
+        self._candidates, self._observed, self._origin = (
+            features.candidates,
+            features.observed,
+            features.origin,
+        )
 
         self._step_layers = []
         if hidden:
@@ -143,7 +152,9 @@ class LearnedModel:
 
             candidates: cython.p_const_int = cython.address(self._candidates[lane, 0])
             gates: cython.p_const_int = outputs + GATES
-            mu: cython.longlong = (cython.cast(cython.longlong, outputs[OFFSET]) * self._sigma[log_sigma]) >> 4
+            mu: cython.longlong = (
+                cython.cast(cython.longlong, outputs[OFFSET]) * self._sigma[log_sigma]
+            ) >> 4
             for i in range(gate_count):
                 mu += cython.cast(cython.longlong, gates[i]) * candidates[i]
             mu = (mu + (1 << 17)) >> 18

@@ -138,14 +138,21 @@ class Network:
         )
 
     def fits_integers(self) -> bool:
-        """Whether no input can overflow a 32-bit sum or the 16-bit state."""
-        sums = [layer.largest_sum(ACTIVATION_LIMIT) for layer in (*self.trunk, self.hidden) if layer]
-        sums += [layer.largest_sum(VALUE_LIMIT) for layer in (self.linear, self.centre)]
-        sums.append(self.head.largest_sum(ACTIVATION_LIMIT, DRIFT_LIMIT))
+        """Whether no input can overflow the 32-bit sums, the 64-bit mix of μ or the 16-bit state."""
+        linear = self.linear.largest_sum(VALUE_LIMIT)
+        head = self.head.largest_sum(ACTIVATION_LIMIT, DRIFT_LIMIT)
+        others = [layer.largest_sum(ACTIVATION_LIMIT) for layer in (*self.trunk, self.hidden) if layer]
+        # A candidate is largest at a step of 1: a linear sum over 4, or a guide's value times 256 and a gain.
+        mix = head * self.head.outputs * max(linear // 4, VALUE_LIMIT << 10)
         reach = np.abs(self.update.astype(np.int64))
         largest_feature = int(constants().magnitude[-1])
         change = ((reach[:, :4] * largest_feature >> WEIGHT_BITS) + 1).sum(axis=1) + reach[:, 4]
-        return max(sums) < 2**31 and STATE_LIMIT + int(change.max()) < 2**15 and int(reach[:, :4].max()) < 2**13
+        return (
+            max(linear, head, self.centre.largest_sum(VALUE_LIMIT), *others) < 2**31
+            and mix < 2**63
+            and STATE_LIMIT + int(change.max()) < 2**15
+            and int(reach[:, :4].max()) < 2**13
+        )
 
 
 @dataclass(frozen=True, eq=False)

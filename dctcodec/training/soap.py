@@ -31,9 +31,7 @@ class Soap:
         self._parameters = list(parameters)
         self._weight_decay = weight_decay
         self.steps = 0
-        self.moments = [
-            _Moments(torch.zeros_like(p), torch.zeros_like(p), [], []) for p in self._parameters
-        ]
+        self.moments = [_Moments(torch.zeros_like(p), torch.zeros_like(p), [], []) for p in self._parameters]
 
     def step(self, rate: float) -> None:
         """Apply and clear the gradients."""

@@ -39,7 +39,9 @@ def level_sigmas() -> Floats:
 
 def log_sigma_values() -> Floats:
     """The Σ that each `log_sigma` stands for."""
-    return np.asarray(2.0 ** ((np.arange(lanes.LOG_SIGMA_COUNT) - lanes.LOG_SIGMA_ONE) / lanes.LOG_SIGMA_OCTAVE))
+    return np.asarray(
+        2.0 ** ((np.arange(lanes.LOG_SIGMA_COUNT) - lanes.LOG_SIGMA_ONE) / lanes.LOG_SIGMA_OCTAVE)
+    )
 
 
 def build_tables() -> Tables:
@@ -107,7 +109,9 @@ def flush_bits(sigma: float) -> NDArray[np.int32]:
 
 def _tail_from_rank(distribution: Member, mu: float, rank: NDArray[np.integer]) -> Floats:
     """P(folded residue ≥ rank). Lower ranks are the residues from −((rank − 1) // 2) to rank // 2."""
-    return np.asarray(distribution.above(rank // 2 + 0.5 - mu) + distribution.above((rank - 1) // 2 + 0.5 + mu))
+    return np.asarray(
+        distribution.above(rank // 2 + 0.5 - mu) + distribution.above((rank - 1) // 2 + 0.5 + mu)
+    )
 
 
 def _describe(level: _Level, shape: int, mu: float) -> Floats:
@@ -134,5 +138,7 @@ def _frequencies(probabilities: Floats) -> NDArray[np.int32]:
     mantissa, exponent = np.frexp(probabilities * (1 << PRECISION))
     short = np.ldexp(np.rint(np.ldexp(mantissa, _SIGNIFICANT_BITS)), exponent - _SIGNIFICANT_BITS)
     frequencies: NDArray[np.int32] = np.maximum(np.rint(short), 1).astype(np.int32)
-    frequencies[np.arange(len(frequencies)), frequencies.argmax(axis=1)] += (1 << PRECISION) - frequencies.sum(axis=1)
+    frequencies[np.arange(len(frequencies)), frequencies.argmax(axis=1)] += (
+        1 << PRECISION
+    ) - frequencies.sum(axis=1)
     return frequencies

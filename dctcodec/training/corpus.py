@@ -1,0 +1,204 @@
+"""An endless, seeded supply of coefficients like those that users bring, made from a set of images."""
+
+import io
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from PIL import Image, ImageEnhance, ImageFilter
+
+from dctcodec.coefficients import UNZIGZAG, ZIGZAG, Coefficients, Layout, Plane
+from dctcodec.errors import Error, Unsupported
+from dctcodec.images import is_jpeg
+from dctcodec.jpeg.limits import Budget
+from dctcodec.jpeg.parse import parse_image
+from dctcodec.jpeg.reasons import NotModelled
+from dctcodec.limits import MAX_PIXELS
+from dctcodec.pixels.encoder import quantize_samples
+from dctcodec.standard_tables import CHROMA, LUMA
+from dctcodec.training.synthetic import synthetic_picture
+
+Loaded = TypeVar("Loaded")
+
+SIDE = 448
+_SMALLEST_SIDE = 64
+_HELD_OUT_EVERY = 16
+_CACHED_PIXELS = 400_000_000
+
+# Shares of the examples.
+_AS_SHOT = 0.16
+_SYNTHETIC = 0.06
+_LOSSY_TUNES = 0.22
+_OWN_TABLES = 0.22
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    pixels: int
+    is_jpeg: bool
+
+
+def find_sources(folders: Iterable[Path]) -> list[Source]:
+    """The images in and below the folders, in a fixed order. Other files, and tiny images, are passed over."""
+    sources = []
+    for path in (path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()):
+        with suppress(OSError, ValueError, Image.DecompressionBombError), Image.open(path) as image:
+            if min(image.size) >= _SMALLEST_SIDE:
+                image.load()
+                with path.open("rb") as file:
+                    sources.append(Source(path, image.width * image.height, is_jpeg(file.read(16))))
+    return sources
+
+
+def hold_out(sources: Sequence[Source]) -> tuple[list[Source], list[Source]]:
+    """The sources to fit on, and those to validate on."""
+    if len(sources) < 2:
+        raise Unsupported(f"training needs two or more images of at least {_SMALLEST_SIDE} pixels a side")
+    held = sources[min(_HELD_OUT_EVERY, len(sources)) - 1 :: _HELD_OUT_EVERY]
+    return [source for source in sources if source not in held], list(held)
+
+
+class Corpus:
+    """Without `lossy_tunes`, all examples are JPEGs, and so need no shipped model to be made."""
+
+    def __init__(self, sources: Sequence[Source], seed: int, *, lossy_tunes: bool = True) -> None:
+        self._sources = sources
+        self._jpegs = [source for source in sources if source.is_jpeg]
+        # A large image counts for more, but not in proportion: its parts are alike.
+        self._shares = np.array([source.pixels**0.75 for source in sources])
+        self._random = np.random.default_rng(seed)
+        self._lossy_tunes = lossy_tunes
+        self._pictures: dict[Source, Image.Image] = {}
+        self._as_shot: dict[Source, Coefficients] = {}
+
+    def example(self) -> Coefficients:
+        if self._jpegs and self._chance(_AS_SHOT):
+            source = self._jpegs[self._random.integers(len(self._jpegs))]
+            with suppress(NotModelled, Error):
+                return self._turned(self._cropped(_cached(self._as_shot, source, _read_planes)))
+        picture = synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self._photo()
+        if self._lossy_tunes and self._chance(_LOSSY_TUNES):
+            tune = "visual" if self._chance(0.6) else "psnr"
+            quality = self._random.triangular(10, 75, 100)
+            return quantize_samples(np.asarray(picture), tune, quality).planes
+        return _planes(self._jpeg(picture))
+
+    def _chance(self, share: float) -> bool:
+        return self._random.random() < share
+
+    def _photo(self) -> Image.Image:
+        random = self._random
+        source = self._sources[random.choice(len(self._sources), p=self._shares / self._shares.sum())]
+        whole = _cached(self._pictures, source, _read_picture)
+        zoom = random.choice([1, random.uniform(1.05, 2.2), random.uniform(0.4, 0.95)], p=[0.55, 0.27, 0.18])
+        width, height = (min(int(SIDE / zoom), side) for side in whole.size)
+        left, top = random.integers(0, [whole.width - width + 1, whole.height - height + 1]).tolist()
+        picture = whole.crop((left, top, left + width, top + height))
+        if self._chance(7 / 8):
+            picture = picture.transpose(Image.Transpose(random.integers(7)))
+        if self._chance(0.3):
+            picture = ImageEnhance.Color(picture).enhance(random.uniform(0.3, 1.3))
+        if self._chance(0.04):
+            picture = Image.open(io.BytesIO(self._jpeg(picture))).convert("RGB").crop((3, 5, *picture.size))
+        if self._chance(0.75 if zoom > 1 else 0.15):
+            picture = self._grainy(picture)
+        size = (round(picture.width * zoom), round(picture.height * zoom))
+        picture = picture.resize(size, random.choice([Image.Resampling.LANCZOS, Image.Resampling.BICUBIC]))
+        if self._chance(0.2):
+            picture = picture.filter(ImageFilter.UnsharpMask(random.uniform(0.6, 2), 80, random.integers(3)))
+        if self._chance(0.25):
+            # Cameras and scanners resolve colour less finely than brightness.
+            luma, *chroma = picture.convert("YCbCr").split()
+            blur = ImageFilter.GaussianBlur(random.uniform(0.5, 1.8))
+            picture = Image.merge("YCbCr", [luma, *(plane.filter(blur) for plane in chroma)]).convert("RGB")
+        return picture
+
+    def _grainy(self, picture: Image.Image) -> Image.Image:
+        """Sensor noise: mostly in brightness, and more or less of it in the shadows."""
+        values = np.asarray(picture, np.float32)
+        shared = self._random.standard_normal((*values.shape[:2], 1), np.float32)
+        grain = shared + self._random.uniform(0, 0.7) * self._random.standard_normal(values.shape, np.float32)
+        strength = 2 ** self._random.uniform(-1, 2.3) * (
+            1 + self._random.uniform(-0.7, 0.5) * (values / 128 - 1)
+        )
+        return Image.fromarray((values + strength * grain + 0.5).clip(0, 255).astype(np.uint8))
+
+    def _jpeg(self, picture: Image.Image) -> bytes:
+        random = self._random
+        options: dict[str, object] = {"subsampling": int(random.choice([2, 1, 0], p=[0.55, 0.13, 0.32]))}
+        if self._chance(_OWN_TABLES):
+            # Cameras and editors have their own: from flat to steeper than the standard's, and mostly fine.
+            scale, slope = 2 ** random.triangular(-0.5, 1, 4.5), random.uniform(0, 1.3)
+            steps = [scale * (base / 16) ** slope * random.uniform(0.9, 1.1, 64) for base in (LUMA, CHROMA)]
+            options["qtables"] = [
+                np.rint(table).clip(1, 255).astype(int)[UNZIGZAG].tolist() for table in steps
+            ]
+        else:
+            options["quality"] = int(
+                np.interp(random.random(), [0, 0.12, 0.45, 0.8, 1], [15, 50, 78, 93, 101])
+            )
+        if self._chance(0.025):
+            picture, options = picture.convert(random.choice(["RGB", "CMYK"])), options | {"subsampling": 0}
+            options["keep_rgb"] = picture.mode == "RGB"
+        elif self._chance(0.02):
+            picture = picture.convert("L").convert("RGB")
+        file = io.BytesIO()
+        picture.save(file, "JPEG", **options)
+        return file.getvalue()
+
+    def _cropped(self, planes: Coefficients) -> Coefficients:
+        units = SIDE // 16
+        rows = min(plane.layout.rows // plane.layout.vertical for plane in planes)
+        cols = min(plane.layout.cols // plane.layout.horizontal for plane in planes)
+        top, left = self._random.integers(0, [max(rows - units, 0) + 1, max(cols - units, 0) + 1])
+        cropped = []
+        for plane in planes:
+            down, across = plane.layout.vertical, plane.layout.horizontal
+            values = plane.values[top * down :, left * across :][: units * down, : units * across]
+            cropped.append(Plane(replace(plane.layout, rows=len(values), cols=values.shape[1]), values))
+        return tuple(cropped)
+
+    def _turned(self, planes: Coefficients) -> Coefficients:
+        """One of the eight flips and rotations, which are exact on coefficients."""
+        for _ in range(self._random.integers(4)):
+            planes = tuple(_mirrored(_transposed(plane)) for plane in planes)
+        mirror = self._chance(0.5)
+        turned = (_mirrored(plane) if mirror else plane for plane in planes)
+        return tuple(Plane(plane.layout, np.ascontiguousarray(plane.values)) for plane in turned)
+
+
+def _mirrored(plane: Plane) -> Plane:
+    return Plane(plane.layout, plane.values[:, ::-1] * np.where(ZIGZAG % 2, -1, 1).astype(np.int16))
+
+
+def _transposed(plane: Plane) -> Plane:
+    order = UNZIGZAG[ZIGZAG % 8 * 8 + ZIGZAG // 8]
+    old = plane.layout
+    layout = Layout(old.cols, old.rows, old.steps[order], old.vertical, old.horizontal)
+    return Plane(layout, plane.values.swapaxes(0, 1)[..., order])
+
+
+def _planes(jpeg: bytes) -> Coefficients:
+    return parse_image(jpeg, 0, Budget(MAX_PIXELS)).planes
+
+
+def _read_planes(path: Path) -> Coefficients:
+    return _planes(path.read_bytes())
+
+
+def _read_picture(path: Path) -> Image.Image:
+    with Image.open(path) as image:
+        return image.convert("RGB")
+
+
+def _cached(cache: dict[Source, Loaded], source: Source, load: Callable[[Path], Loaded]) -> Loaded:
+    if source in cache:
+        return cache[source]
+    loaded = load(source.path)
+    if sum(kept.pixels for kept in cache) < _CACHED_PIXELS:
+        cache[source] = loaded
+    return loaded

@@ -1,0 +1,197 @@
+"""The learned model in floating point, for training. `export` turns it into the codec's integers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn import functional
+
+from dctcodec.coefficients import ZIGZAG
+from dctcodec.models import lanes
+from dctcodec.models.parameters import (
+    ACTIVATION_LIMIT,
+    CHROMA_CONTEXT,
+    EDGE_COUNT,
+    FEATURE_BITS,
+    LOCAL_COUNT,
+    LUMA_CONTEXT,
+    WEIGHT_BITS,
+    Arrays,
+)
+from dctcodec.training import likelihood
+from dctcodec.training.batch import Batch, Run, magnitude
+from dctcodec.training.constants import fixed
+
+_MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
+_SUM_BITS = WEIGHT_BITS + FEATURE_BITS
+_STOP, _SHAPE, _LOG_SIGMA, _OFFSET, _GATES = range(5)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A network's sizes. `trunk` and `hidden` may be 0 for no such layer."""
+
+    guided: bool
+    trunk: int
+    state: int
+    hidden: int
+    linear: int
+    stops: tuple[int, ...]
+    rates: tuple[int, int, int, int]
+    """How slowly the stop, log Σ, the offset and the gates adapt: see `Network.rates`."""
+
+
+class _Stack(nn.Module):
+    """A matrix for each position: a part that all share, which learns from all of them, and its own."""
+
+    def __init__(self, outputs: int, inputs: int, spread: float) -> None:
+        super().__init__()
+        self.shared = nn.Parameter(torch.randn(outputs, inputs) * spread / inputs**0.5)
+        self.own = nn.Parameter(torch.zeros(64, outputs, inputs))
+
+    def forward(self) -> Tensor:
+        return self.shared + self.own
+
+
+class FloatNetwork(nn.Module):
+    def __init__(self, shape: Shape, centre: NDArray[np.floating]) -> None:
+        """`centre` is the least-squares prediction from the edges, `[64, 48]`, which the first candidate starts as."""
+        super().__init__()
+        self.shape = shape
+        context = CHROMA_CONTEXT if shape.guided else LUMA_CONTEXT
+        self.trunk = nn.Linear(context, shape.trunk) if shape.trunk else None
+        self.state = nn.Linear(shape.trunk or context, shape.state)
+        self.update = nn.Parameter(torch.randn(shape.state, 64, 4).flatten(1) * 0.03)
+        self.position = nn.Parameter(torch.zeros(64, shape.state))
+        seen = shape.state + LOCAL_COUNT
+        self.hidden = _Stack(shape.hidden, seen, 0.8) if shape.hidden else None
+        outputs = _GATES + shape.linear + 4 * shape.guided
+        self.head = _Stack(outputs, LOCAL_COUNT + shape.hidden if shape.hidden else seen, 0.02)
+        self.head_bias = torch.zeros(outputs, 1)
+        self.head_bias[_LOG_SIGMA], self.head_bias[_GATES] = -1, 1
+
+        # High frequencies are small, so their weights on the large low ones must move slowly.
+        pace = torch.from_numpy(0.8 / (1 + (ZIGZAG // 8 + ZIGZAG % 8) / 2)).float()[:, None]
+        self.linear_pace = (pace * torch.ones(64, EDGE_COUNT + 64).tril(EDGE_COUNT - 1))[:, None]
+        self.linear = nn.Parameter(torch.randn(64, shape.linear, EDGE_COUNT + 64) * 0.02)
+        self.linear_start = torch.zeros_like(self.linear, requires_grad=False)
+        for index, columns in enumerate((slice(0, EDGE_COUNT), slice(0, 16), slice(16, 32))):
+            self.linear_start[:, index, columns] = torch.from_numpy(centre[:, columns])
+        self.log_probabilities = torch.from_numpy(likelihood.log_probabilities())[None, None]
+
+    def forward(self, batch: Batch) -> Tensor:
+        """The cost of each site, in nats."""
+        linear = self._linear().transpose(0, 1).flatten(0, 1) @ batch.known.T
+        candidates = linear.view(self.shape.linear, -1).index_select(1, batch.site_by_position) / batch.step
+        unused = torch.zeros(LOCAL_COUNT - 8 - len(batch.facts), len(batch.step))
+        local = torch.cat([batch.neighbourhood, magnitude(candidates[:2]), batch.facts, unused])
+        residue = batch.value - candidates[0].detach()
+        size, distance = magnitude(batch.value), magnitude(residue)
+        observed = torch.stack([size, size.copysign(batch.value), distance, distance.copysign(residue)])
+        outputs = self._outputs(batch, local, observed)
+        return self._cost(batch, outputs, torch.cat([candidates, batch.guide_candidates]))
+
+    def _linear(self) -> Tensor:
+        return self.linear_start + self.linear * self.linear_pace
+
+    def _outputs(self, batch: Batch, local: Tensor, observed: Tensor) -> Tensor:
+        """`[outputs, sites]`."""
+        source = self.trunk(batch.context).clamp(0, _MOST_ACTIVE) if self.trunk else batch.context
+        state = torch.addmm(self.state.bias[:, None], self.state.weight, source.T)
+        sites = [run.size for run in batch.runs]
+        lengths = [run.stop - run.start for run in batch.runs]
+        lengths.append(64 - sum(lengths))
+        updates, positions = self.update.split([4 * n for n in lengths], 1), self.position.split(lengths)
+        heads = self.head().split(lengths)
+        hiddens = self.hidden().split(lengths) if self.hidden else None
+
+        outputs = []
+        runs = zip(batch.runs, local.split(sites, 1), observed.split(sites, 1), strict=True)
+        for index, (run, run_local, run_observed) in enumerate(runs):
+            run_local = _by_position(run_local, run)
+            moves = _by_position(run_observed, run).flatten(0, 1)
+            state = state[:, : run.blocks]
+            inputs = _states(state, updates[index], positions[index], moves).relu_()
+            state = torch.addmm(state, updates[index], moves)
+            if hiddens:
+                inputs = _apply(hiddens[index], inputs, run_local).relu_()
+            pair = (run_local, inputs) if hiddens else (inputs, run_local)
+            outputs.append(_apply(heads[index], *pair).transpose(0, 1).flatten(1))
+        return torch.cat(outputs, 1) + self.head_bias
+
+    def _cost(self, batch: Batch, outputs: Tensor, candidates: Tensor) -> Tensor:
+        first, gates = outputs.split([_GATES, len(candidates)])
+        stop, shape, log_sigma, offset = first
+        low, high = likelihood.LOWEST_LOG2_SIGMA, likelihood.HIGHEST_LOG2_SIGMA
+        sigma = torch.exp2(log_sigma.clamp(low, high))
+        mu = (gates * candidates).sum(0) + offset * sigma
+        distance = torch.log1p((batch.value - mu).abs() / (sigma + 0.5))
+        # The grid runs from −1 to 1 on each axis.
+        width = (log_sigma - low) * (2 / (high - low)) - 1
+        grid = torch.stack([distance * (2 / likelihood.FURTHEST) - 1, width, shape], dim=1)
+        log_p = functional.grid_sample(
+            self.log_probabilities, grid[None, None, None], padding_mode="border", align_corners=True
+        ).flatten()
+        if self.training:
+            # Past the border there is no slope to lead back.
+            log_p = log_p - 0.01 * (
+                functional.softshrink(shape, 1).square() + functional.softshrink(width, 1).square()
+            )
+        flag = functional.binary_cross_entropy_with_logits(stop, batch.stopped.float(), reduction="none")
+        return flag * batch.has_flag - log_p * ~batch.stopped
+
+    @torch.no_grad()
+    def export(self, prefix: str) -> Arrays:
+        """The arrays that `Network.from_arrays` reads."""
+        head, bias = self.head().numpy(), self.head_bias[:, 0].numpy().astype(np.float64)
+        head[:, _SHAPE] *= lanes.LAPLACE_SHAPE
+        head[[k for k in range(64) if k not in self.shape.stops], _STOP] = 0
+        bias[_STOP] += (lanes.STOP_EVEN + 0.5) / lanes.STOP_UNIT
+        bias[_SHAPE] += lanes.LAPLACE_SHAPE + 0.5
+        bias[_LOG_SIGMA] += (lanes.LOG_SIGMA_ONE + 0.5) / lanes.LOG_SIGMA_OCTAVE
+        position = fixed(self.position.numpy(), FEATURE_BITS)
+        update = fixed(self.update.numpy().T.reshape(64, 4, -1), WEIGHT_BITS)
+        stop, log_sigma, offset, gates = self.shape.rates
+        arrays = {
+            "stops": np.array(self.shape.stops, np.int32),
+            "linear": fixed(self._linear().numpy(), WEIGHT_BITS),
+            "update": np.concatenate([update, (np.roll(position, -1, axis=0) - position)[:, None]], axis=1),
+            "rates": np.array([stop, 0, log_sigma, offset, *[gates] * (len(bias) - _GATES)], np.int32),
+            **_layer("head", head, bias),
+            **_layer("state", self.state.weight.numpy()[None], (self.state.bias + self.position[0]).numpy()),
+        }
+        if self.trunk:
+            arrays |= _layer("trunk", self.trunk.weight.numpy()[None], self.trunk.bias.numpy())
+        if self.hidden:
+            arrays |= _layer("hidden", self.hidden().numpy(), np.zeros(self.shape.hidden))
+        return {f"{prefix}.{name}": array for name, array in arrays.items()}
+
+
+def _layer(name: str, weights: NDArray[np.floating], bias: NDArray[np.floating]) -> Arrays:
+    biases = np.broadcast_to(bias, weights.shape[:2])
+    return {
+        f"{name}.weights": fixed(weights, WEIGHT_BITS),
+        f"{name}.bias": fixed(biases, _SUM_BITS, np.int32),
+    }
+
+
+def _by_position(sites: Tensor, run: Run) -> Tensor:
+    """From `[features, sites]` to `[positions, features, blocks]`."""
+    return sites.unflatten(1, (-1, run.blocks)).transpose(0, 1).contiguous()
+
+
+def _states(state: Tensor, update: Tensor, position: Tensor, moves: Tensor) -> Tensor:
+    """The state at each position of a run, `[positions, state, blocks]`, as one product with a causal mask."""
+    length = len(position)
+    earlier = torch.ones(length, length).tril(-1).repeat_interleave(4, dim=1)[:, None, :-4]
+    weights = torch.cat([update[:, :-4] * earlier, position[..., None]], dim=2).flatten(0, 1)
+    moved = weights @ functional.pad(moves[:-4], (0, 0, 0, 1), value=1)
+    return moved.view(length, *state.shape) + state
+
+
+def _apply(weights: Tensor, first: Tensor, second: Tensor) -> Tensor:
+    """Each position's matrix times two stacked inputs, without copying them together."""
+    left, right = weights.split([first.shape[1], second.shape[1]], dim=2)
+    return torch.baddbmm(torch.bmm(left, first), right, second)
