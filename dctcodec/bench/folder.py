@@ -64,6 +64,13 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def skip_note(skipped: Sequence[Skipped]) -> str:
+    """The end of a message about finding too few images."""
+    if not skipped:
+        return ""
+    return f"; {count(len(skipped), 'file')} skipped ({skipped[0].name}: {skipped[0].reason})"
+
+
 def skipped_sections(skipped: Sequence[Skipped]) -> list[Section]:
     """The part of a report that names the files left out, if there are any."""
     if not skipped:

@@ -11,6 +11,7 @@ from PIL import Image, JpegImagePlugin
 from dctcodec.bench.folder import Skipped, Source
 from dctcodec.bench.packers import Packer
 from dctcodec.bench.timing import megapixels_a_second, timed
+from dctcodec.parallel import map_ordered
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def run_recompression(
     """Measure every file, calling `advance` after each."""
     packings: list[Packing] = []
     skipped = []
-    for outcome in map(functools.partial(_measure_source, packers), sources):
+    for outcome in map_ordered(functools.partial(_measure_source, packers), sources, workers):
         if isinstance(outcome, Skipped):
             skipped.append(outcome)
         else:

@@ -15,6 +15,7 @@ from dctcodec.bench.folder import UNREADABLE, Skipped, Source
 from dctcodec.bench.metrics import PSNR, BjontegaardRate, Curve, Metric, Pixels, bjontegaard_rate
 from dctcodec.bench.timing import megapixels_a_second, timed
 from dctcodec.errors import Unsupported, explain
+from dctcodec.parallel import map_ordered
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def run_sweep(
     """
     measurements: list[Measurement] = []
     skipped = []
-    for outcome in map(functools.partial(_measure_source, plan), sources):
+    for outcome in map_ordered(functools.partial(_measure_source, plan), sources, workers):
         if isinstance(outcome, Skipped):
             skipped.append(outcome)
         else:

@@ -20,8 +20,11 @@ EXACT_PSNR = 100.0
 def psnr(original: Pixels, decoded: Pixels) -> float:
     """Peak signal-to-noise ratio in dB, from the mean squared error over all channels."""
     error = np.subtract(original, decoded, dtype=np.int16)
-    squared = np.square(error, dtype=np.int32).mean()
-    return min(EXACT_PSNR, float(10 * np.log10(255**2 / squared))) if squared else EXACT_PSNR
+    return psnr_of_error(float(np.square(error, dtype=np.int32).mean()))
+
+
+def psnr_of_error(mse: float) -> float:
+    return min(EXACT_PSNR, float(10 * np.log10(255**2 / mse))) if mse > 0 else EXACT_PSNR
 
 
 def ssimulacra2(original: Pixels, decoded: Pixels) -> float:

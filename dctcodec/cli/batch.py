@@ -14,8 +14,9 @@ from dctcodec.batch.running import run_jobs, usable_cores
 from dctcodec.batch.storage import PIPE, is_stream
 from dctcodec.batch.tasks import Task
 from dctcodec.cli.outcomes import Report
-from dctcodec.cli.terminal import Progress, printable
+from dctcodec.cli.terminal import Progress
 from dctcodec.limits import MAX_PIXELS
+from dctcodec.text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ ANY_PATH = click.Path(readable=False, allow_dash=True)
 _STDOUT = 1
 
 
-def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -33,7 +34,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
     return decorate
 
 
-output_options = _together(
+output_options = together(
     click.option(
         "-o",
         "--output",
@@ -45,7 +46,7 @@ output_options = _together(
     click.option("--skip-existing", is_flag=True, help="Skip inputs whose output exists, to resume a run."),
 )
 
-batch_options = _together(
+batch_options = together(
     click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=ANY_PATH),
     click.option("-r", "--recursive", is_flag=True, help="Go through folders and the folders in them."),
     click.option(

@@ -1,6 +1,6 @@
 """`dctcodec bench`."""
 
-import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +8,17 @@ import click
 
 from dctcodec.bench import BadRequest, Request, list_sources, run_benchmark
 from dctcodec.bench.export import benchmark_record, data_files
+from dctcodec.bench.folder import skip_note
 from dctcodec.bench.metrics import METRICS
 from dctcodec.bench.views import benchmark_report
-from dctcodec.cli.reporting import CommaList, Outlet, nothing_measured, report_options
-from dctcodec.cli.terminal import Progress
+from dctcodec.cli.batch import Command
+from dctcodec.cli.reporting import CommaList, Outlet, report_options
+from dctcodec.cli.terminal import Failure, Progress
 from dctcodec.container import MODEL_IDS
 from dctcodec.pixels import SUBSAMPLINGS, TUNES
 
 
-def _list_option(*names: str, of: Any = str, help: str) -> Any:
+def _list_option(*names: str, of: Any = str, help: str) -> Callable[[Command], Command]:
     return click.option(*names, type=CommaList(of), default=(), help=help)
 
 
@@ -30,9 +32,7 @@ def _list_option(*names: str, of: Any = str, help: str) -> Any:
 @_list_option("--tune", "tunes", of=click.Choice(TUNES), help="Our tunes: visual, psnr, jpeg.")
 @_list_option("--subsampling", "subsamplings", of=click.Choice(SUBSAMPLINGS), help="Ours: 444, 422, 420.")
 @click.option("--lossy", is_flag=True, help="Measure JPEGs as pixels too.")
-@click.option(
-    "-j", "--jobs", type=click.IntRange(0), default=1, metavar="N", help="Processes; 0 for all cores."
-)
+@click.option("-j", "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes.  [default: 1]")
 @report_options
 def bench(
     folder: Path,
@@ -63,11 +63,12 @@ def bench(
         sources = list_sources(folder, recursive=recursive)
         outlet.prepare()
         with Progress(len(sources), enabled=not quiet) as progress:
-            benchmark = run_benchmark(sources, request, jobs or os.cpu_count() or 1, progress.advance)
+            benchmark = run_benchmark(sources, request, jobs, progress.advance)
     except BadRequest as error:
         raise click.UsageError(str(error)) from None
     if not benchmark.measured:
-        raise nothing_measured(folder, benchmark.skipped, benchmark.missing)
+        missing = f"; not installed: {', '.join(benchmark.missing)}" if benchmark.missing else ""
+        raise Failure(f"{folder}: no image to measure{skip_note(benchmark.skipped)}{missing}")
     outlet.publish(
         benchmark_report(benchmark, str(folder)), benchmark_record(benchmark), data_files(benchmark)
     )

@@ -6,10 +6,11 @@ from dataclasses import asdict
 
 import click
 
-from dctcodec.cli.terminal import complain, format_size, printable
+from dctcodec.cli.terminal import complain, format_size
 from dctcodec.container import MAGIC
 from dctcodec.description import Info, describe
 from dctcodec.errors import Error, explain
+from dctcodec.text import printable
 
 
 @click.command()

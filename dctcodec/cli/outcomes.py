@@ -7,7 +7,8 @@ from collections import Counter
 import click
 
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.terminal import Progress, complain, format_duration, format_size, printable
+from dctcodec.cli.terminal import Progress, complain, format_duration, format_size
+from dctcodec.text import printable
 
 _JSON_FIELDS = ("input", "output", "status", "input_bytes", "output_bytes", "reason", "warnings", "removed")
 _WORDS = {Status.PACKED: "packed without loss", Status.ENCODED: "encoded with loss"}

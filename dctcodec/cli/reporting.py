@@ -1,20 +1,19 @@
 """What `bench` and `analyze` share: their common options, and how their results leave."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-from dctcodec.bench.folder import Skipped, count
+from dctcodec.batch.storage import write_file
+from dctcodec.cli.batch import together
 from dctcodec.cli.terminal import Failure
 from dctcodec.report import Report, to_json, to_text
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-_PAGE = "index.html"
+_PAGE, _RESULTS = "index.html", "results.json"
 
 
 class CommaList(click.ParamType):  # type: ignore[type-arg]
@@ -31,24 +30,20 @@ class CommaList(click.ParamType):  # type: ignore[type-arg]
         return tuple(self._item.convert(word.strip(), param, ctx) for word in value.split(","))
 
 
-def report_options(command: F) -> F:
-    """Adds FOLDER, `recursive`, and the fields of `Outlet`."""
-    for option in (
-        click.option("--quiet", is_flag=True, help="Show no progress."),
-        click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables."),
-        click.option("-f", "--force", is_flag=True, help="Overwrite the files of an earlier report."),
-        click.option(
-            "--report",
-            "directory",
-            type=click.Path(file_okay=False, path_type=Path),
-            metavar="DIR",
-            help="Write index.html, with plots, and the data into DIR.",
-        ),
-        click.option("-r", "--recursive", is_flag=True, help="Include subfolders."),
-        click.argument("folder", type=click.Path(path_type=Path)),
-    ):
-        command = option(command)
-    return command
+report_options = together(
+    click.argument("folder", type=click.Path(path_type=Path)),
+    click.option("-r", "--recursive", is_flag=True, help="Go through the folders in FOLDER too."),
+    click.option(
+        "--report",
+        "directory",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="DIR",
+        help="Write index.html, with plots, and the data into DIR.",
+    ),
+    click.option("-f", "--force", is_flag=True, help="Overwrite the files of an earlier report."),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables."),
+    click.option("--quiet", is_flag=True, help="Show no progress."),
+)
 
 
 @dataclass(frozen=True)
@@ -63,8 +58,9 @@ class Outlet:
             return
         if find_spec("matplotlib") is None:
             raise Failure("--report needs matplotlib: install dctcodec with its [bench] extra")
-        if (self.directory / _PAGE).exists() and not self.force:
-            raise Failure(f"{self.directory / _PAGE}: already exists; use -f to overwrite it")
+        for path in (self.directory / _PAGE, self.directory / _RESULTS):
+            if path.exists() and not self.force:
+                raise Failure(f"{path}: already exists; use -f to overwrite it")
         self.directory.mkdir(parents=True, exist_ok=True)
 
     def publish(self, report: Report, record: object, data_files: Mapping[str, str]) -> None:
@@ -73,15 +69,5 @@ class Outlet:
             return
         from dctcodec.report.page import to_html
 
-        for name, text in {**data_files, "results.json": to_json(record), _PAGE: to_html(report)}.items():
-            path = self.directory / name
-            path.parent.mkdir(exist_ok=True)
-            path.write_bytes(text.encode())
-
-
-def nothing_measured(folder: Path, skipped: Sequence[Skipped], missing: Sequence[str] = ()) -> Failure:
-    if not skipped:
-        return Failure(f"{folder}: holds no files; -r includes subfolders")
-    cause = f"{count(len(skipped), 'file')} skipped ({skipped[0].name}: {skipped[0].reason})"
-    absent = f"; not installed: {', '.join(missing)}" if missing else ""
-    return Failure(f"{folder}: nothing measured; {cause}{absent}")
+        for name, text in {**data_files, _RESULTS: to_json(record), _PAGE: to_html(report)}.items():
+            write_file(str(self.directory / name), text.encode(), like=None, overwrite=self.force)

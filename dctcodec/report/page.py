@@ -4,9 +4,9 @@ import base64
 import html
 from collections.abc import Sequence
 
-from dctcodec.cli.terminal import printable
 from dctcodec.report.document import Grid, Plot, Report, Section, Table
 from dctcodec.report.plots import to_svg
+from dctcodec.text import printable
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 76rem;

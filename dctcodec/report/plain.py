@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from dctcodec.cli.terminal import printable
 from dctcodec.report.document import Report, Table
+from dctcodec.text import printable
 
 _PROSE_WIDTH = 100
 _FORMULA_STARTS = ("=", "+", "-", "@")
