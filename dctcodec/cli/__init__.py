@@ -23,6 +23,7 @@ COMMANDS = {
     "verify": "Check that .dct files decode, writing nothing.",
     "info": "Show what .dct files hold.",
     "bench": "Compare with other codecs on a folder of images.",
+    "analyze": "Run the paper's experiments on a folder of images.",
 }
 
 

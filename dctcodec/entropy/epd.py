@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gamma, gammaincc
+from scipy.special import gamma, gammaincc, gammainccinv
 
 Floats = NDArray[np.float64]
 
@@ -27,9 +27,23 @@ class Epd:
         return np.asarray(norm * np.exp(-self._exponent(x)))
 
     def cdf(self, x: ArrayLike) -> Floats:
+        return self.partial_moment(0, x)
+
+    def partial_moment(self, order: int, x: ArrayLike) -> Floats:
+        """The integral of (t − μ)^order times the density, over t < x."""
+        half = self._absolute_moment(order) / 2
         # The paper's γ is the upper regularized gamma function.
-        tail = gammaincc(1 / self.kappa, self._exponent(x)) / 2
-        return np.where(np.less(x, self.mu), tail, 1 - tail)
+        tail = half * gammaincc((order + 1) / self.kappa, self._exponent(x))
+        if order % 2:
+            return np.asarray(-tail)
+        return np.asarray(np.where(np.less(x, self.mu), tail, 2 * half - tail))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """The inverse of `cdf`."""
+        above = np.subtract(1, probability)
+        exponent = gammainccinv(1 / self.kappa, 2 * np.minimum(probability, above))
+        distance = self.sigma * (self.kappa * exponent) ** (1 / self.kappa)
+        return np.asarray(self.mu + np.sign(probability - above) * distance)
 
     def unit_mass(self, x: ArrayLike) -> Floats:
         """The probability of [x − ½, x + ½], taken in the lower tail, where the CDF keeps its digits."""
