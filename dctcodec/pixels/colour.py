@@ -81,7 +81,6 @@ def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -
     x: cython.Py_ssize_t
     channel: cython.Py_ssize_t
     plane: cython.Py_ssize_t
-    limit: cython.short = 128 << 6
     black: cython.int = 0
     white: cython.int = 255 << 12
     with cython.nogil:
@@ -92,7 +91,7 @@ def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -
                 for plane in range(channels):
                     weight: cython.int = matrix[channel, plane]
                     for x in range(width):
-                        row[x] += weight * min(max(source[plane, y, x], -limit), limit)
+                        row[x] += weight * source[plane, y, x]
                 for x in range(width):
                     row[x] = (min(max(row[x], black), white) * gain + 2048) >> 12
                 for x in range(width):
