@@ -5,14 +5,18 @@ mypy allows no slices in an annotation, so memoryviews are declared with `cython
 """
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
 
+class _NoGil:
+    def __call__(self, function: _T) -> _T: ...
+    def __enter__(self) -> None: ...
+    def __exit__(self, *error: object) -> None: ...
+
 compiled: bool
 NULL: Any
-nogil: AbstractContextManager[None]
+nogil: _NoGil
 
 def cclass(cls: _T) -> _T: ...
 def cfunc(function: _T) -> _T: ...

@@ -80,12 +80,15 @@ class Corpus:
             source = self._jpegs[self._random.integers(len(self._jpegs))]
             with suppress(NotModelled, Error):
                 return self._turned(self._cropped(_cached(self._as_shot, source, _read_planes)))
-        picture = synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self._photo()
+        picture = self.picture()
         if self._lossy_tunes and self._chance(_LOSSY_TUNES):
             tune = "visual" if self._chance(0.6) else "psnr"
             quality = self._random.triangular(10, 75, 100)
             return quantize_samples(np.asarray(picture), tune, quality).planes
         return _planes(self._jpeg(picture))
+
+    def picture(self) -> Image.Image:
+        return synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self._photo()
 
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
