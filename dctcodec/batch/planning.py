@@ -11,7 +11,7 @@ from dctcodec.batch.sources import Source, failure, find_sources, identity_of
 from dctcodec.batch.storage import EXISTS, PIPE, is_stream
 from dctcodec.batch.tasks import SUFFIX, Intent, Task
 from dctcodec.errors import Error
-from dctcodec.images.signatures import EXTENSIONS
+from dctcodec.images.signatures import has_image_extension
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _output_file(paths: tuple[str, ...], placement: Placement) -> str | None:
     if output is None or (output != PIPE and (os.path.isdir(output) or output.endswith(("/", os.sep)))):
         return None
     if len(paths) > 1 or os.path.isdir(paths[0]):
-        names_a_file = os.path.splitext(output)[1].lower() in (SUFFIX, *EXTENSIONS)
+        names_a_file = output.lower().endswith(SUFFIX) or has_image_extension(output)
         if output == PIPE or os.path.lexists(output) or names_a_file:
             raise Refusal(f"several inputs would share the output {output}: give -o a folder")
         return None

@@ -74,8 +74,11 @@ class Encode:
             elif head.startswith(MAGIC):
                 reason = "already a .dct file"
                 raise Unsupported(reason) if source.named and not self.resuming else Skip(reason)
-            elif not signatures.may_be_image(file, source.path):
-                raise Unsupported(signatures.describe_unknown(head)) if source.named else Skip("not an image")
+            elif not signatures.is_image(file):
+                # A photo that has been zeroed or emptied must not pass unseen among the other files.
+                if source.named or signatures.has_image_extension(source.path):
+                    raise Unsupported(signatures.describe_unknown(head))
+                raise Skip("not an image")
             elif self.jpegs_only:
                 if source.named:
                     raise Refusal(
@@ -119,9 +122,9 @@ class Decode:
                 f"{extension} is not an image format that can be written: try .png, or add --format"
             )
         stem, suffix = os.path.splitext(old_name)
-        if suffix.lower() not in signatures.EXTENSIONS:
+        if old_name == name or not signatures.has_image_extension(old_name):
             return Intent(old_name + extension, format=format)
-        if old_name != name and suffix.lower() in _SPELLINGS.get(extension, [extension]):
+        if suffix.lower() in _SPELLINGS.get(extension, [extension]):
             return Intent(old_name, format=format)
         return Intent(stem + extension, old_name + extension, format)
 

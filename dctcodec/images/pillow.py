@@ -24,7 +24,7 @@ EXIF_PREFIX = b"Exif\0\0"
 # Pillow recognizes these, but has no decoder for them or would run another program on them.
 NOT_READ = {"BUFR", "EPS", "GRIB", "HDF5", "MPEG", "PDF", "WMF"}
 
-_BAND_PIXELS = 1 << 20
+_BAND_PIXELS = 1 << 16
 _PHOTOSHOP_IPTC = 0x0404
 _SETTINGS_LOCK = threading.Lock()
 
@@ -135,7 +135,7 @@ def to_pillow(picture: Picture) -> Image.Image:
 
 
 def from_info(info: Mapping[Any, Any]) -> Metadata:
-    """The metadata in a dictionary like `Image.info`, where PNG text may put any key to any use."""
+    """The metadata in a dictionary like `Image.info`. A value of the wrong type is ignored."""
     exif, resources = info.get("exif"), info.get("photoshop")
     return Metadata(
         icc_profile=as_bytes(info.get("icc_profile")),

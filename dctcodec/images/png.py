@@ -22,8 +22,11 @@ _XMP_KEYWORD = b"XML:com.adobe.xmp\0"
 
 
 def read(data: bytes, request: Request) -> Picture:
-    depth = data[_DEPTH_AT]
     with pillow.open_frame(data, request) as image:
+        image.load()  # metadata may follow the pixels
+        # Pillow mixes text chunks into `info`, where a keyword such as "xmp" would pass for something else.
+        image.info = {key: value for key, value in image.info.items() if not isinstance(value, str)}
+        depth = data[_DEPTH_AT]
         if depth in (2, 4) and image.mode == "L" and "transparency" in image.info:
             _widen_key(image, depth)
         if depth == 16 and image.mode != "I;16":
@@ -31,8 +34,7 @@ def read(data: bytes, request: Request) -> Picture:
         else:
             picture = pillow.from_pillow(image)
     chunks = tuple(filter(_travels_as_chunk, _chunks(data)))
-    # A text chunk that happens to be named "comment" is among the chunks already.
-    return replace(picture, metadata=replace(picture.metadata, comment=b"", png=chunks))
+    return replace(picture, metadata=replace(picture.metadata, png=chunks))
 
 
 def from_open_image(image: Image.Image) -> Picture:
@@ -79,7 +81,6 @@ def _read_deep(data: bytes, image: Image.Image) -> Picture:
 
     if image.tell():
         raise Unsupported("only frame 0 of a 16-bit colour animation can be read")
-    image.load()  # Exif and XMP may follow the pixels
     metadata = pillow.from_info(image.info)
     image.close()
     return replace(Picture.from_array(imagecodecs.png_decode(data)), metadata=metadata)

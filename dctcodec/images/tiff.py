@@ -1,6 +1,7 @@
 """TIFF files. Pillow reads up to 8 bits and imagecodecs 16; we write them uncompressed at either depth."""
 
 import io
+import struct
 from dataclasses import replace
 from typing import Any
 
@@ -113,7 +114,7 @@ def write(picture: Picture) -> bytes:
 
 
 def _pages(data: bytes) -> list[Directory]:
-    header = data[: 16 if b"+" in data[2:4] else 8]
+    header = data[: 16 if _is_big(data) else 8]
     file = io.BytesIO(data)
     pages: dict[int, Directory] = {}
     offset = Directory(header).next
@@ -137,7 +138,7 @@ def _read_deep(data: bytes, index: int, page: Directory) -> Picture:
     colours, channels = _CHANNELS[photometric], page.get(Tag.SamplesPerPixel, 1)
     if not colours <= channels <= colours + 4:
         raise Unsupported(f"a TIFF with {channels} channels is not supported")
-    array = imagecodecs.tiff_decode(data, index)
+    array = imagecodecs.tiff_decode(_relabelled(data, page) if photometric == _CMYK else data, index)
     size = page[Tag.ImageLength], page[Tag.ImageWidth]
     if page.get(Tag.PlanarConfiguration) == _SEPARATE_PLANES:
         array = np.moveaxis(array.reshape(channels, *size), 0, 2)
@@ -156,13 +157,32 @@ def _read_deep(data: bytes, index: int, page: Directory) -> Picture:
     return Picture(samples, alpha)
 
 
+def _relabelled(data: bytes, page: Directory) -> bytes:
+    """A CMYK page marked as grey with three more channels, since imagecodecs would turn CMYK into RGB."""
+    entry = struct.Struct(_byte_order(page) + ("HHQH" if _is_big(data) else "HHIH"))
+    old, new = (
+        entry.pack(Tag.PhotometricInterpretation, TiffTags.SHORT, 1, v) for v in (_CMYK, _BLACK_IS_ZERO)
+    )
+    start = data.index(old, page.offset)
+    return b"".join([memoryview(data)[:start], new, memoryview(data)[start + entry.size :]])
+
+
+def _is_big(data: bytes) -> bool:
+    """Whether the file is a BigTIFF, with 64-bit offsets."""
+    return b"+" in data[2:4]
+
+
+def _byte_order(page: Directory) -> str:
+    return "<" if page.prefix == b"II" else ">"
+
+
 def _raw_tag(page: Directory, tag: int) -> bytes:
     """A tag's bytes, whichever type the writer gave it. IPTC is often declared as 32-bit numbers."""
     value = page.get(tag)
     if isinstance(value, tuple) and len(value) == 1 and not isinstance(value[0], int):
         value = value[0]
     if isinstance(value, tuple) and page.tagtype[tag] == TiffTags.LONG:
-        return np.array(value, "<u4" if page.prefix == b"II" else ">u4").tobytes()
+        return np.array(value, _byte_order(page) + "u4").tobytes()
     return pillow.as_bytes(value)
 
 
@@ -174,7 +194,7 @@ def _dpi_of(page: Directory) -> tuple[float, float] | None:
 
 def _exif_of(data: bytes, page: Directory, turned: bool) -> bytes:
     source = Image.Exif()
-    source.endian, source.bigtiff = "<" if page.prefix == b"II" else ">", b"+" in data[2:4]
+    source.endian, source.bigtiff = _byte_order(page), _is_big(data)
     source.load_from_fp(io.BytesIO(data), page.offset)
     exif = Image.Exif()
     exif.update(_descriptive_tags(source))

@@ -1,0 +1,161 @@
+import struct
+import zlib
+
+import imagecodecs
+import numpy as np
+import pytest
+from PIL import Image
+
+from dctcodec import Damaged, LimitExceeded, Unsupported
+from dctcodec.images import Metadata, read_image
+from dctcodec.images.signatures import PNG
+from tests.files import ICC, XMP, exif, image_file, opened, png_chunk, ramp, with_png_chunks
+
+FRAMES = [Image.new("RGB", (8, 8), colour) for colour in ("red", "lime", "blue")]
+
+
+def raw_png(width, height, depth, colour_type, rows, *chunks):
+    header = png_chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, depth, colour_type, 0, 0, 0))
+    pixels = png_chunk(b"IDAT", zlib.compress(b"".join(b"\0" + row for row in rows)))
+    return PNG + header + b"".join(chunks) + pixels + png_chunk(b"IEND", b"")
+
+
+def deep_tiff(array, **options):
+    return bytes(imagecodecs.tiff_encode(array, **options))
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_png_and_tiff_keep_16_bits(channels):
+    array = ramp(channels, np.uint16)
+    tiff = {"photometric": "rgb" if channels > 2 else "minisblack", "compression": "lzw"}
+    if channels % 2 == 0:
+        tiff |= {"extrasample": "unassalpha", "planarconfig": "contig"}
+    for data in (bytes(imagecodecs.png_encode(array)), deep_tiff(array, **tiff)):
+        assert np.array_equal(read_image(data).to_array(), array)
+
+
+def test_the_rarer_forms_of_16_bit_tiff_look_right():
+    grey, rgb = ramp(1, np.uint16), ramp(3, np.uint16)
+    planar = deep_tiff(np.moveaxis(rgb, 2, 0).copy(), photometric="rgb", planarconfig="separate")
+    assert np.array_equal(read_image(planar).samples, rgb)
+    assert np.array_equal(read_image(deep_tiff(grey, photometric="miniswhite")).to_array(), 65535 - grey)
+    premultiplied = np.full((2, 2, 4), [100, 200, 0, 13107], np.uint16)
+    picture = read_image(deep_tiff(premultiplied, photometric="rgb", extrasample="assocalpha"))
+    assert picture.to_array()[0, 0].tolist() == [500, 1000, 0, 13107]
+
+
+@pytest.mark.parametrize(
+    ("data", "expected", "maxval"),
+    [
+        (b"P6 1 1 65535\n\1\2\3\4\xff\xff", [[[258, 772, 65535]]], None),
+        (b"P5\n# a comment\n2 1\n1023\n\0\0\3\xff", [[0, 65535]], 1023),
+        (b"P5 3 1 15 \0\5\x0f", [[0, 85, 255]], 15),
+        (b"P2 2 1 1000\n500 # half\n1000\n", [[32768, 65535]], 1000),
+        (b"P3 1 1 255\n1 2 3", [[[1, 2, 3]]], None),
+    ],
+)
+def test_pnm_is_stretched_to_the_full_range(data, expected, maxval):
+    picture = read_image(data)
+    assert (picture.to_array().tolist(), picture.metadata.maxval) == (expected, maxval)
+
+
+@pytest.mark.parametrize(
+    ("mode", "format", "shown"),
+    [
+        *(
+            ("1", "PNG", "L"),
+            ("1", "PPM", "L"),
+            ("P", "PNG", "RGB"),
+            ("P", "BMP", "RGB"),
+            ("P", "GIF", "RGB"),
+        ),
+        *(("L", "GIF", "L"), ("L", "BMP", "L"), ("RGB", "WEBP", "RGB"), ("RGB", "AVIF", "RGB")),
+        *(("CMYK", "TIFF", "CMYK"), ("YCbCr", "TIFF", "RGB"), ("LA", "TGA", "LA")),
+    ],
+)
+def test_other_forms_are_read_as_pillow_shows_them(mode, format, shown):
+    data = image_file(Image.fromarray(ramp()).convert(mode), format)
+    picture = read_image(data)
+    assert picture.mode == shown
+    assert np.array_equal(picture.to_array(), opened(data).convert(shown))
+
+
+@pytest.mark.parametrize(
+    ("depth", "colour_type", "row", "chunks", "alpha"),
+    [
+        (1, 0, b"\x40", {b"tRNS": b"\0\1"}, [255, 0]),
+        (4, 0, b"\x37", {b"tRNS": b"\0\7"}, [255, 0]),
+        (8, 0, b"\3\7", {b"tRNS": b"\0\7"}, [255, 0]),
+        (16, 0, b"\1\3\1\7", {b"tRNS": b"\1\7"}, [65535, 0]),
+        (8, 2, b"\1\2\3\1\2\4", {b"tRNS": b"\0\1\0\2\0\4"}, [255, 0]),
+        (16, 2, bytes(11) + b"\1", {b"tRNS": bytes(5) + b"\1"}, [65535, 0]),
+        (8, 3, b"\0\1", {b"PLTE": b"\1\2\3\4\5\6", b"tRNS": b"\x80"}, [128, 255]),
+        (8, 3, b"\0\1", {b"PLTE": b"\1\1\1\4\4\4", b"tRNS": b"\x80\x20"}, [128, 32]),
+    ],
+)
+def test_a_transparent_colour_becomes_exact_alpha(depth, colour_type, row, chunks, alpha):
+    data = raw_png(2, 1, depth, colour_type, [row], *(png_chunk(*item) for item in chunks.items()))
+    assert read_image(data).alpha.tolist() == [alpha]
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "TIFF", "WEBP"])
+def test_several_frames_need_a_choice(format):
+    data = image_file(FRAMES[0], format, save_all=True, append_images=FRAMES[1:], lossless=True)
+    with pytest.raises(Unsupported, match="3 frames or pages: choose one with --frame 0 to 2"):
+        read_image(data)
+    with pytest.raises(Unsupported, match="no frame 3"):
+        read_image(data, frame=3)
+    assert read_image(data, frame=2).samples[0, 0].tolist() == [0, 0, 255]
+
+
+def test_a_camera_mpo_gives_its_main_image_and_says_so():
+    picture = read_image(image_file(FRAMES[0], "MPO", save_all=True, append_images=FRAMES[1:]))
+    assert picture.samples[0, 0, 0] > 250
+    assert "--frame" in picture.omissions[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "error", "message"),
+    [
+        (b"", Unsupported, "empty"),
+        (b"Dear diary", Unsupported, "not an image"),
+        (b"\0\0\0\x18ftypheic" + bytes(40), Unsupported, "HEIC"),
+        (image_file(Image.new("F", (4, 4)), "TIFF"), Unsupported, "floating-point"),
+        (deep_tiff(np.zeros((4, 4, 3), np.float32), photometric="rgb"), Unsupported, "floating-point"),
+        (image_file(ramp(), "TIFF", tiffinfo={50706: b"\1\4\0\0"}), Unsupported, "camera raw"),
+        (image_file(ramp(), "EPS"), Unsupported, "EPS"),
+        (image_file(ramp())[:-60], Damaged, "truncated"),
+        (PNG + b"\0\0", Damaged, "header"),
+        (b"II*\0\xff\xff\0\0", Damaged, "TIFF directory"),
+        (b"P6 9 9 255\nabc", Damaged, "cut short"),
+        (raw_png(20_000, 20_000, 8, 0, []), LimitExceeded, "--max-pixels"),
+        (raw_png(90_000, 90_000, 8, 0, []), LimitExceeded, "--max-pixels"),
+        (b"P5 20000 20000 255\n", LimitExceeded, "--max-pixels"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_read_gets_a_message_with_the_cause(data, error, message):
+    with pytest.raises(error, match=message):
+        read_image(data)
+
+
+def test_the_limit_of_pillow_is_set_aside_and_put_back(monkeypatch):
+    data = image_file(ramp())
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
+    assert read_image(data).size == (40, 24)
+    assert Image.MAX_IMAGE_PIXELS == 10
+
+
+@pytest.mark.parametrize("format", ["JPEG", "WEBP"])
+def test_metadata_is_kept_as_it_came(format):
+    metadata = read_image(image_file(ramp(), format, icc_profile=ICC, exif=exif(6), xmp=XMP)).metadata
+    assert (metadata.icc_profile, metadata.exif, metadata.xmp) == (ICC, exif(6)[6:], XMP)
+
+
+def test_a_tiff_without_metadata_gets_none_made_up():
+    assert read_image(image_file(ramp(), "TIFF")).metadata == Metadata()
+
+
+def test_png_text_under_the_names_that_pillow_uses_stays_text():
+    chunks = [png_chunk(b"tEXt", key + b"\0<b>") for key in (b"dpi", b"icc_profile", b"xmp", b"comment")]
+    assert read_image(with_png_chunks(image_file(ramp()), *chunks)).metadata.names() == ("tEXt",)
