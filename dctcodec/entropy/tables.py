@@ -49,6 +49,14 @@ class Tables:
         return (self.frequencies - 1).astype(np.float32)
 
     @cached_property
+    def bits(self) -> NDArray[np.float32]:
+        """`float32[tables, 16]`: what each symbol costs with its flushed bits; for the escape, at the least."""
+        # Rounded, so that the last bit of a machine's logarithm changes no choice made from these.
+        bits = np.rint(1024 * (PRECISION - np.log2(self.frequencies))) / 1024
+        bits[: self.first_stop_table] += self.flush_bits[self.table_level] + (np.arange(SYMBOLS) == ESCAPE)
+        return np.asarray(bits, np.float32)
+
+    @cached_property
     def table_level(self) -> NDArray[np.int32]:
         """`int32[tables]`, for all but the stop tables."""
         counts = np.diff(self.first_table, append=self.first_stop_table)

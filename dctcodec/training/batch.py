@@ -4,8 +4,6 @@ The inputs here mirror `dctcodec.models.features`, in real units where that has 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import torch
@@ -19,20 +17,6 @@ from dctcodec.models.parameters import FEATURE_BITS
 from dctcodec.training.records import Records
 
 _ONE = 1 << FEATURE_BITS
-_LONGEST_RUN = 9
-
-
-@dataclass(frozen=True)
-class Run:
-    """Positions `start` up to `stop`, for the first `blocks` blocks of a batch."""
-
-    start: int
-    stop: int
-    blocks: int
-
-    @property
-    def size(self) -> int:
-        return (self.stop - self.start) * self.blocks
 
 
 def magnitude(values: Tensor) -> Tensor:
@@ -40,14 +24,18 @@ def magnitude(values: Tensor) -> Tensor:
 
 
 class Batch:
-    """Blocks are sorted longest first. A *site* is a position of a block; they go run by run, then by position."""
+    """A *site* is one position of one block. Blocks are sorted longest first, and sites by position."""
 
     def __init__(self, records: Records, stops: Sequence[int]) -> None:
         records = records.take(np.argsort(-records["end"], kind="stable"))
         self.blocks = len(records)
-        self.runs = _runs(records["end"], stops)
-        position = np.concatenate([np.arange(run.start, run.stop).repeat(run.blocks) for run in self.runs])
-        block = np.concatenate([np.tile(np.arange(run.blocks), run.stop - run.start) for run in self.runs])
+        # A block that stops at a position is still evaluated there, for its flag.
+        starts = band_starts(stops)
+        counts = np.where(starts, np.searchsorted(-records["end"], -starts), self.blocks)
+        self.counts: list[int] = counts[counts > 0].tolist()
+        """How many blocks have each position."""
+        position = np.arange(64).repeat(counts)
+        block = np.arange(len(position)) - (counts.cumsum() - counts).repeat(counts)
         self._site = 64 * block + position
         self.site_by_position = torch.from_numpy(position * self.blocks + block)
         """Where each site is in a flattened `[64, blocks]`."""
@@ -72,7 +60,7 @@ class Batch:
             np.vstack([around.T, own.ravel()[65 * block + LOWER_NEIGHBOURS[:, position]]])
         )
         """`[6, sites]`: the local features before those of the candidates."""
-        empty_band = last_nonzero.ravel()[self._site - 1] < band_starts(stops)[position]
+        empty_band = last_nonzero.ravel()[self._site - 1] < starts[position]
         facts = [
             torch.from_numpy(empty_band) * 2.0,
             magnitude(self.step / STEP_ONE),
@@ -101,14 +89,3 @@ class Batch:
 
     def _at_sites(self, array: NDArray[np.floating]) -> Tensor:
         return torch.from_numpy(array.ravel()[self._site])
-
-
-def _runs(ends: NDArray[np.integer], stops: Sequence[int]) -> list[Run]:
-    """A block that stops at position s is still evaluated there, for its flag."""
-    runs = []
-    for before, last in pairwise((-1, *stops, 63)):
-        blocks = int(np.count_nonzero(ends > before))
-        pieces = -(-(last - before) // _LONGEST_RUN)
-        cuts = [before + 1 + (last - before) * i // pieces for i in range(pieces + 1)]
-        runs += [Run(start, stop, blocks) for start, stop in pairwise(cuts) if blocks]
-    return runs

@@ -21,8 +21,9 @@ from dctcodec.models.parameters import (
     Arrays,
 )
 from dctcodec.training import likelihood
-from dctcodec.training.batch import Batch, Run, magnitude
+from dctcodec.training.batch import Batch, magnitude
 from dctcodec.training.constants import fixed
+from dctcodec.training.sites import by_position, unroll
 
 _MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
 _SUM_BITS = WEIGHT_BITS + FEATURE_BITS
@@ -89,7 +90,9 @@ class FloatNetwork(nn.Module):
         local = torch.cat([batch.neighbourhood, magnitude(candidates[:2]), batch.facts, unused])
         residue = batch.value - candidates[0].detach()
         size, distance = magnitude(batch.value), magnitude(residue)
-        observed = torch.stack([size, size.copysign(batch.value), distance, distance.copysign(residue)])
+        observed = torch.stack(
+            [size, size.copysign(batch.value), distance, distance.copysign(residue), torch.ones_like(size)]
+        )
         outputs = self._outputs(batch, local, observed)
         return self._cost(batch, outputs, torch.cat([candidates, batch.guide_candidates]))
 
@@ -97,29 +100,20 @@ class FloatNetwork(nn.Module):
         return self.linear_start + self.linear * self.linear_pace
 
     def _outputs(self, batch: Batch, local: Tensor, observed: Tensor) -> Tensor:
-        """`[outputs, sites]`."""
+        """`[outputs, sites]`, from features `[features, sites]`."""
         source = self.trunk(batch.context).clamp(0, _MOST_ACTIVE) if self.trunk else batch.context
-        state = torch.addmm(self.state.bias[:, None], self.state.weight, source.T)
-        sites = [run.size for run in batch.runs]
-        lengths = [run.stop - run.start for run in batch.runs]
-        lengths.append(64 - sum(lengths))
-        updates, positions = self.update.split([4 * n for n in lengths], 1), self.position.split(lengths)
-        heads = self.head().split(lengths)
-        hiddens = self.hidden().split(lengths) if self.hidden else None
+        state = self.state(source) + self.position[0]
+        first = self.hidden or self.head
+        outputs = unroll(state, observed.T, self._update(), local.T, first(), batch.counts)
+        if self.hidden:
+            outputs = by_position(torch.cat([local.T, outputs.relu()], dim=1), self.head(), batch.counts)
+        return outputs.T.contiguous() + self.head_bias
 
-        outputs = []
-        runs = zip(batch.runs, local.split(sites, 1), observed.split(sites, 1), strict=True)
-        for index, (run, run_local, run_observed) in enumerate(runs):
-            run_local = _by_position(run_local, run)
-            moves = _by_position(run_observed, run).flatten(0, 1)
-            state = state[:, : run.blocks]
-            inputs = _states(state, updates[index], positions[index], moves).relu_()
-            state = torch.addmm(state, updates[index], moves)
-            if hiddens:
-                inputs = _apply(hiddens[index], inputs, run_local).relu_()
-            pair = (run_local, inputs) if hiddens else (inputs, run_local)
-            outputs.append(_apply(heads[index], *pair).transpose(0, 1).flatten(1))
-        return torch.cat(outputs, 1) + self.head_bias
+    def _update(self) -> Tensor:
+        """As `Network.update`."""
+        return torch.cat(
+            [self.update.T.view(64, 4, -1), (self.position.roll(-1, 0) - self.position)[:, None]], 1
+        )
 
     def _cost(self, batch: Batch, outputs: Tensor, candidates: Tensor) -> Tensor:
         first, gates = outputs.split([_GATES, len(candidates)])
@@ -175,23 +169,3 @@ def _layer(name: str, weights: NDArray[np.floating], bias: NDArray[np.floating])
         f"{name}.weights": fixed(weights, WEIGHT_BITS),
         f"{name}.bias": fixed(biases, _SUM_BITS, np.int32),
     }
-
-
-def _by_position(sites: Tensor, run: Run) -> Tensor:
-    """From `[features, sites]` to `[positions, features, blocks]`."""
-    return sites.unflatten(1, (-1, run.blocks)).transpose(0, 1).contiguous()
-
-
-def _states(state: Tensor, update: Tensor, position: Tensor, moves: Tensor) -> Tensor:
-    """The state at each position of a run, `[positions, state, blocks]`, as one product with a causal mask."""
-    length = len(position)
-    earlier = torch.ones(length, length).tril(-1).repeat_interleave(4, dim=1)[:, None, :-4]
-    weights = torch.cat([update[:, :-4] * earlier, position[..., None]], dim=2).flatten(0, 1)
-    moved = weights @ functional.pad(moves[:-4], (0, 0, 0, 1), value=1)
-    return moved.view(length, *state.shape) + state
-
-
-def _apply(weights: Tensor, first: Tensor, second: Tensor) -> Tensor:
-    """Each position's matrix times two stacked inputs, without copying them together."""
-    left, right = weights.split([first.shape[1], second.shape[1]], dim=2)
-    return torch.baddbmm(torch.bmm(left, first), right, second)

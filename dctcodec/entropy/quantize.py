@@ -1,0 +1,47 @@
+"""Rate-distortion quantization: levels chosen inside the wavefront, with the coder's real costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dctcodec.coefficients import Coefficients, Layout
+from dctcodec.entropy.chooser import Chooser
+from dctcodec.entropy.coder import blank_planes, run_stripe
+
+COSTING_MODEL = "standard"
+"""Whatever model codes the file, so that the choice of model never changes a pixel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    """A plane before quantization, and what its errors cost.
+
+    An error of e steps at position k of a block counts as `weights[k] * block_weights[block] * e²` bits.
+    """
+
+    layout: Layout
+    values: NDArray[np.float32]
+    """`float32[rows, cols, 64]`, zigzag, in steps."""
+    weights: NDArray[np.float32]
+    """`float32[64]`: the distortion weights over λ."""
+    block_weights: NDArray[np.float32] | None = None
+    """`float32[rows, cols]`."""
+    later_bits: float = 0.0
+    """A larger value widens the distributions after it. This is the charge for that, for each of its first two steps."""
+
+
+def choose_levels(stripe: Sequence[Exact]) -> Coefficients:
+    """The levels of least distortion plus rate, greedily, for the planes of one stripe (see `stripe_rows`)."""
+    planes = blank_planes([exact.layout for exact in stripe])
+
+    def chooser(index: int) -> Chooser:
+        exact = stripe[index]
+        block_weights = exact.block_weights
+        if block_weights is None:
+            block_weights = np.ones(exact.values.shape[:2], np.float32)
+        return Chooser(exact.values, exact.weights, block_weights, exact.later_bits)
+
+    run_stripe(planes, COSTING_MODEL, chooser, known=False)
+    return planes
