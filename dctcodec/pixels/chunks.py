@@ -7,6 +7,7 @@ import numpy as np
 from dctcodec import entropy
 from dctcodec.container import Chunk, Container
 from dctcodec.errors import LimitExceeded, Unsupported
+from dctcodec.limits import check_pixels
 from dctcodec.pixels.colour import Samples
 from dctcodec.pixels.decoder import reconstruct
 from dctcodec.pixels.encoder import Quantized, quantize_samples
@@ -39,12 +40,9 @@ def encode_samples(
 
 def decode_samples(container: Container, max_pixels: int, workers: int = 1) -> Samples:
     header = describe(container)
-    if header.width * header.height > max_pixels:
-        raise LimitExceeded(
-            f"the image has {header.width}x{header.height} pixels, over the limit of {max_pixels:,}"
-        )
+    check_pixels(header.width, header.height, max_pixels)
     planes = entropy.decode_coefficients(container.require("C"), header.layouts(), container.model, workers)
-    return reconstruct(header, planes)
+    return reconstruct(header, planes, workers)
 
 
 def describe(container: Container) -> PixelHeader:

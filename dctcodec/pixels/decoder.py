@@ -1,39 +1,62 @@
 """Quantized coefficients to samples, a band of rows at a time."""
 
-from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dctcodec.coefficients import Coefficients
 from dctcodec.pixels.colour import Samples, merge_planes
-from dctcodec.pixels.header import PixelHeader
-from dctcodec.pixels.resample import upsample
+from dctcodec.pixels.header import CHROMA_PLANES, PixelHeader
+from dctcodec.pixels.resample import average, upsample
+from dctcodec.pixels.restoration import restore
 from dctcodec.pixels.transform import inverse_dct
 
 BAND_ROWS = 512
-_MARGIN = 16
-"""No pixel depends on a block that is more rows away than this, so the bands leave no seams."""
+_BANDS_A_THREAD = 3
+"""Only a part of the image is under way at a time, however many workers there are."""
 
 
-def reconstruct(header: PixelHeader, planes: Coefficients) -> Samples:
+def reconstruct(header: PixelHeader, planes: Coefficients, workers: int = 1) -> Samples:
     samples = np.empty((header.height, header.width, header.channels), f"u{header.depth // 8}")
-    for band in bands(header):
+
+    def fill(band: slice) -> None:
         samples[band] = reconstruct_band(header, planes, band)
+
+    threads = min(workers, len(bands(header)) // _BANDS_A_THREAD)
+    if threads > 1:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(fill, bands(header)))
+    else:
+        for band in bands(header):
+            fill(band)
     return samples
 
 
-def bands(header: PixelHeader) -> Iterator[slice]:
-    for top in range(0, header.height, BAND_ROWS):
-        yield slice(top, min(top + BAND_ROWS, header.height))
+def bands(header: PixelHeader) -> list[slice]:
+    return [slice(top, min(top + BAND_ROWS, header.height)) for top in range(0, header.height, BAND_ROWS)]
 
 
 def reconstruct_band(header: PixelHeader, planes: Coefficients, band: slice) -> Samples:
-    top, bottom = max(band.start - _MARGIN, 0), band.start + BAND_ROWS + _MARGIN
+    # No pixel depends on more than the next row of chroma blocks, so with that margin there are no seams.
+    margin = 8 * header.shrink(CHROMA_PLANES[0])[0]
+    top = max(band.start - margin, 0)
+    decoded = decode_planes(header, planes, slice(top, band.start + BAND_ROWS + margin))
     full = np.empty((header.channels, band.stop - band.start, header.width), np.int16)
-    for index, plane in enumerate(planes):
-        down, across = header.shrink(index)
-        decoded = inverse_dct(
-            plane, slice(top // (8 * down), bottom // (8 * down)), header.planes[index].points
-        )
-        full[index] = upsample(decoded, down, across)[band.start - top : band.stop - top, : header.width]
+    for index, plane in enumerate(decoded):
+        shrink = header.shrink(index)
+        if restoration := header.planes[index].restoration:
+            guide = average(decoded[0], shrink) if index in CHROMA_PLANES else None
+            plane = restore(plane, guide, restoration, shrink)
+        full[index] = upsample(plane, shrink)[band.start - top : band.stop - top, : header.width]
     return merge_planes(full, header.colour, header.depth)
+
+
+def decode_planes(header: PixelHeader, planes: Coefficients, rows: slice) -> list[NDArray[np.int16]]:
+    """The blocks of each plane that lie in some rows of pixels, before restoration."""
+    decoded = []
+    for index, plane in enumerate(planes):
+        height = 8 * header.shrink(index)[0]
+        blocks = slice(rows.start // height, rows.stop // height)
+        decoded.append(inverse_dct(plane, blocks, header.planes[index].points))
+    return decoded

@@ -9,8 +9,9 @@ from dctcodec.coefficients import STEP_ONE, Coefficients, Plane
 from dctcodec.pixels.colour import Samples, split_planes
 from dctcodec.pixels.header import PixelHeader
 from dctcodec.pixels.resample import downsample
+from dctcodec.pixels.settings import SUBSAMPLINGS
 from dctcodec.pixels.transform import forward_dct
-from dctcodec.pixels.tunes import make_recipe
+from dctcodec.pixels.tunes import FITTED, fitted_recipe, jpeg_recipe
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,14 @@ def quantize_samples(
     samples: Samples, tune: str, quality: float, subsampling: str | None = None
 ) -> Quantized:
     height, width, channels = samples.shape
-    recipe = make_recipe(tune, quality)
     subsampling = "444" if channels == 1 else subsampling or ("420" if tune == "jpeg" else "444")
-    colour = recipe.colour if channels > 1 else ()
     depth = 8 * samples.itemsize
+    recipe = (
+        jpeg_recipe(quality)
+        if tune == "jpeg"
+        else fitted_recipe(FITTED[tune], quality, depth, SUBSAMPLINGS[subsampling])
+    )
+    colour = recipe.colour if channels > 1 else ()
     header = PixelHeader(
         width, height, depth, subsampling, tune, round(quality), colour, recipe.planes[:channels]
     )
@@ -52,5 +57,9 @@ def transform_band(band: Samples, header: PixelHeader) -> list[NDArray[np.float3
     for index, plane in enumerate(split_planes(band, header.colour)):
         down, across = header.shrink(index)
         padding = ((0, -plane.shape[0] % (8 * down)), (0, -plane.shape[1] % (8 * across)))
-        coefficients.append(forward_dct(downsample(np.pad(plane, padding, "edge"), down, across)))
+        coefficients.append(
+            forward_dct(
+                downsample(np.pad(plane, padding, "edge"), (down, across), sharp=header.tune != "jpeg")
+            )
+        )
     return coefficients

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from dctcodec.binary import Reader, varint
 from dctcodec.coefficients import Layout
-from dctcodec.errors import Damaged, Unsupported
+from dctcodec.errors import Damaged, needs_upgrade
+from dctcodec.pixels.resample import Shrink
 from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES
 from dctcodec.pixels.tables import Table, read_step, read_table
 
@@ -15,6 +16,7 @@ MAX_SIDE = 1 << 20
 CHROMA_PLANES = (1, 2)
 STRENGTH_ONE = 64
 POINT_ONE = 128
+MIN_UNIT = 16
 
 _CHANNELS = {1: 1, 3: 3, 4: 4}
 _DEPTHS = {8: 8, 16: 16}
@@ -61,8 +63,7 @@ class PixelHeader:
     def channels(self) -> int:
         return len(self.planes)
 
-    def shrink(self, plane: int) -> tuple[int, int]:
-        """The rows and the columns of pixels that one sample of a plane covers."""
+    def shrink(self, plane: int) -> Shrink:
         return SUBSAMPLINGS[self.subsampling] if plane in CHROMA_PLANES else (1, 1)
 
     def layouts(self) -> list[Layout]:
@@ -114,6 +115,8 @@ def _read_plane(reader: Reader) -> PlaneHeader:
     points = struct.unpack("2b", reader.take(2))
     weights = _read_code(reader, _FILTERS, "filter")
     restoration = Restoration(weights, read_step(reader), reader.byte()) if weights else None
+    if restoration and restoration.unit < MIN_UNIT:
+        raise Damaged(f"the pixel header has a filter unit of {restoration.unit}")
     return PlaneHeader(table, points, restoration)
 
 
@@ -124,5 +127,5 @@ def _code(meanings: Mapping[int, _T], meaning: _T) -> int:
 def _read_code(reader: Reader, meanings: Mapping[int, _T], what: str) -> _T:
     code = reader.byte()
     if code not in meanings:
-        raise Unsupported(f"the file has {what} {code}: it needs a newer dctcodec")
+        raise needs_upgrade(f"the file has {what} {code}")
     return meanings[code]

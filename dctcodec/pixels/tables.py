@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dctcodec import standard_tables
 from dctcodec.binary import Reader, varint
 from dctcodec.coefficients import STEP_ONE, ZIGZAG
-from dctcodec.errors import Damaged, Unsupported
+from dctcodec.errors import Damaged, needs_upgrade
 
 MAX_STEP = 0xFFFF
 QUALITY_ONE = 64
@@ -93,4 +93,4 @@ def read_table(reader: Reader) -> Table:
         if not QUALITY_ONE <= quality <= 100 * QUALITY_ONE:
             raise Damaged("the pixel header has a table whose quality is not 1 to 100")
         return JpegTable(form == _JPEG_CHROMA, quality)
-    raise Unsupported(f"the file has a table of form {form}: it needs a newer dctcodec")
+    raise needs_upgrade(f"the file has a table of form {form}")
