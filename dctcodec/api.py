@@ -56,12 +56,14 @@ def decode(data: Buffer, *, max_pixels: int = MAX_PIXELS, workers: int = 1) -> N
     return codec.decode_picture(read_container(_as_bytes(data)), max_pixels, workers).to_array()
 
 
-def pack_jpeg(jpeg: Buffer, *, model: str = "standard", workers: int = 1) -> bytes:
+def pack_jpeg(
+    jpeg: Buffer, *, model: str = "standard", max_pixels: int = MAX_PIXELS, workers: int = 1
+) -> bytes:
     """Recompress a JPEG file without loss. The result has been unpacked and compared with `jpeg`."""
     if model not in MODEL_IDS:
         raise ValueError(f"model must be one of {', '.join(map(repr, MODEL_IDS))}, not {model!r}")
-    _check_counts(workers=workers)
-    return codec.pack_jpeg(_as_bytes(jpeg), model, workers)
+    _check_counts(max_pixels=max_pixels, workers=workers)
+    return codec.pack_jpeg(_as_bytes(jpeg), model, max_pixels, workers)
 
 
 def unpack_jpeg(data: Buffer, *, max_pixels: int = MAX_PIXELS, workers: int = 1) -> bytes:

@@ -10,7 +10,7 @@ from dctcodec.binary import varint
 from dctcodec.container import Chunk, Container, read_container, write_container
 from dctcodec.errors import Damaged, Error, Unsupported, needs_upgrade
 from dctcodec.images import Metadata, Picture, alpha, is_jpeg, metadata
-from dctcodec.limits import MAX_PIXELS, check_pixels
+from dctcodec.limits import check_pixels
 
 
 def holds_jpeg(container: Container) -> bool:
@@ -66,18 +66,18 @@ def read_metadata(container: Container) -> Metadata:
     return Metadata() if payload is None else metadata.unpack_metadata(payload)
 
 
-def pack_jpeg(original: bytes, model: str, workers: int) -> bytes:
-    """Return only bytes that have been read back, as a decoder with the default limits would read them."""
+def pack_jpeg(original: bytes, model: str, max_pixels: int, workers: int) -> bytes:
+    """Return only bytes that have been unpacked again. A JPEG that is over `max_pixels` is stored."""
     from dctcodec import jpeg
 
     if not is_jpeg(original):
         raise Unsupported("not a JPEG file" if original else "the file is empty")
-    packed = write_container(jpeg.pack(original, model, workers))
+    packed = write_container(jpeg.pack(original, model, workers, max_pixels))
     with suppress(Error):
-        if unpack_jpeg(read_container(packed), MAX_PIXELS, workers) == original:
+        if unpack_jpeg(read_container(packed), max_pixels, workers) == original:
             return packed
     stored = write_container(jpeg.store(original, model))
-    if unpack_jpeg(read_container(stored), MAX_PIXELS, workers) != original:
+    if unpack_jpeg(read_container(stored), max_pixels, workers) != original:
         raise Damaged("even a plain copy did not read back the same: this computer's memory may be faulty")
     return stored
 

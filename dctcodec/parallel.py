@@ -1,5 +1,8 @@
 """Independent pieces of one image on several cores."""
 
+import os
+import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
@@ -19,7 +22,7 @@ def map_ordered(function: Callable[[Item], Result], items: Sequence[Item], worke
         return
     from concurrent.futures import Future, ProcessPoolExecutor
 
-    with ProcessPoolExecutor(workers) as pool:
+    with ProcessPoolExecutor(workers, initializer=_follow_parent) as pool:
         pending: deque[Future[Result]] = deque()
         for item in items:
             if len(pending) > workers:
@@ -27,3 +30,17 @@ def map_ordered(function: Callable[[Item], Result], items: Sequence[Item], worke
             pending.append(pool.submit(function, item))
         while pending:
             yield pending.popleft().result()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, drop its handler for termination, and do not outlive it."""
+    from multiprocessing import parent_process
+
+    def wait_and_exit() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=wait_and_exit, daemon=True).start()

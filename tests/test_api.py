@@ -35,7 +35,7 @@ def test_the_public_names_and_their_keywords_are_frozen():
     assert {name: getattr(dctcodec, name).__kwdefaults__ for name in functions} == {
         "encode": {**lossy, "target_size": None, "target_psnr": None, **limits},
         "decode": limits,
-        "pack_jpeg": {"model": "standard", "workers": 1},
+        "pack_jpeg": {"model": "standard", **limits},
         "unpack_jpeg": limits,
         "info": None,
         "register_pillow": None,
@@ -169,6 +169,12 @@ def test_the_pixel_limit_is_exact(kind):
     assert dctcodec.decode(data, max_pixels=64).shape == (8, 8, 3)
     with pytest.raises(dctcodec.LimitExceeded):
         dctcodec.decode(data, max_pixels=63)
+
+
+def test_a_jpeg_over_the_pixel_limit_is_stored_and_not_refused():
+    packed = dctcodec.pack_jpeg(jpeg_file(), max_pixels=100)
+    assert "limit" in dctcodec.info(packed).stored_reason
+    assert dctcodec.unpack_jpeg(packed, max_pixels=100) == jpeg_file()
 
 
 def test_the_limit_of_pillow_does_not_get_in_the_way(monkeypatch):

@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -40,11 +41,18 @@ class Plan:
     """The inputs that need no work: skipped, or failed already."""
 
 
-def make_plan(task: Task, paths: tuple[str, ...], recursive: bool, placement: Placement | None) -> Plan:
+def make_plan(
+    task: Task,
+    paths: tuple[str, ...],
+    recursive: bool,
+    placement: Placement | None,
+    on_input: Callable[[], None] = lambda: None,
+) -> Plan:
     """`placement` is None for a task that writes nothing. Raises `Refusal`; changes nothing on the disk."""
     output_file = _output_file(paths, placement) if placement else None
     jobs, settled = [], []
     for source in find_sources(paths, recursive):
+        on_input()
         if isinstance(source, Outcome):
             settled.append(source)
             continue

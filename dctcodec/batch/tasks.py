@@ -89,7 +89,7 @@ class Encode:
 
     def perform(self, data: bytes, intent: Intent, workers: int) -> Product:
         if signatures.is_jpeg(data) and not self.lossy:
-            packed = codec.pack_jpeg(data, self.settings.model, workers)
+            packed = codec.pack_jpeg(data, self.settings.model, self.max_pixels, workers)
             reason = describe(packed).stored_reason
             return Product(Status.STORED if reason else Status.PACKED, packed, reason)
         picture = read_image(data, frame=self.frame, max_pixels=self.max_pixels)

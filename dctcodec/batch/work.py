@@ -18,7 +18,7 @@ def run_job(job: Job, workers: int = 1) -> Outcome:
             return _run(job, workers)
     except (Error, OSError, MemoryError, ImportError) as error:
         return failure(job.source.path, error)
-    except Exception as error:
+    except Exception as error:  # a fault of ours, or a dead process among those that shared a large file
         return failure(job.source.path, Error(f"unexpected {type(error).__name__}: {explain(error)}"))
 
 

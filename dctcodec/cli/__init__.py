@@ -69,6 +69,9 @@ def main() -> None:
     # Before numpy loads: the work is spread over processes, so BLAS threads would only cost start-up time.
     for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # As an exception, so that workers are stopped and temporary files are removed.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # As exceptions, so that workers are stopped and temporary files are removed.
+    for name in ("SIGTERM", "SIGHUP"):
+        stop = getattr(signal, name, None)
+        if stop and signal.getsignal(stop) == signal.SIG_DFL:  # nohup ignores SIGHUP
+            signal.signal(stop, lambda number, frame: sys.exit(128 + number))
     cli(prog_name="dctcodec")

@@ -25,6 +25,21 @@ ANY_PATH = click.Path(readable=False, allow_dash=True)
 _STDOUT = 1
 
 
+class WholeNumber(click.types.IntParamType):
+    """Like `click.IntRange`, in plainer words."""
+
+    name = "N"
+
+    def __init__(self, least: int, most: int | None = None) -> None:
+        self._least, self._most = least, most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if not str(value).isdecimal() or not self._least <= int(value) <= (self._most or int(value)):
+            span = f"from {self._least} to {self._most}" if self._most else f"of at least {self._least}"
+            self.fail(f"{value!a} is not a whole number {span}.", param, ctx)
+        return int(value)
+
+
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
@@ -52,16 +67,14 @@ batch_options = together(
     click.option(
         "-j",
         "--jobs",
-        type=click.IntRange(min=1),
-        metavar="N",
+        type=WholeNumber(1),
         help="Worker processes.  [default: one a core]",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that sees the same files."),
     click.option(
         "--max-pixels",
-        type=click.IntRange(min=1),
+        type=WholeNumber(1),
         default=MAX_PIXELS,
-        metavar="N",
         help=f"Refuse to hold a larger image in memory.  [default: {MAX_PIXELS}]",
     ),
     click.option("--quiet", is_flag=True, help="Print only errors and warnings."),
@@ -82,14 +95,16 @@ class Batch:
 
     def run(self, task: Task, placement: Placement | None = None) -> None:
         """Plan, work and report. Exits with status 1 if any file failed."""
+        alone = len(self.inputs) == 1 and not (self.recursive and os.path.isdir(self.inputs[0]))
+        shows_progress = not self.quiet and not alone
         try:
             self._check(placement)
-            plan = make_plan(task, self.inputs, self.recursive, placement)
+            with Progress(None, enabled=shows_progress) as search:
+                plan = make_plan(task, self.inputs, self.recursive, placement, search.advance)
         except Refusal as refusal:
             raise click.UsageError(printable(refusal)) from None
-        alone = len(self.inputs) == 1 and not (self.recursive and os.path.isdir(self.inputs[0]))
         total_bytes = sum(job.source.size for job in plan.jobs)
-        progress = Progress(len(plan.jobs), total_bytes=total_bytes, enabled=not self.quiet and not alone)
+        progress = Progress(len(plan.jobs), total_bytes=total_bytes, enabled=shows_progress)
         report = Report(progress, alone=alone, quiet=self.quiet, as_json=self.as_json)
         for outcome in plan.settled:
             report.add(outcome)

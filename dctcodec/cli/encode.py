@@ -9,7 +9,7 @@ import click
 
 from dctcodec.batch.planning import Placement
 from dctcodec.batch.tasks import Encode
-from dctcodec.cli.batch import Batch, batch_options, output_options
+from dctcodec.cli.batch import Batch, WholeNumber, batch_options, output_options
 from dctcodec.container import MODEL_IDS
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
 
@@ -45,7 +45,7 @@ def parse_size(context: click.Context, option: click.Parameter, text: str | None
 @click.option(
     "-q",
     "--quality",
-    type=click.IntRange(1, 100),
+    type=WholeNumber(1, 100),
     default=Settings.quality,
     metavar="1..100",
     help=f"Lossy: higher is larger and closer to the original.  [default: {Settings.quality}]",
@@ -67,9 +67,7 @@ def parse_size(context: click.Context, option: click.Parameter, text: str | None
     help="Lossy: the chroma resolution.  [default: by tune]",
 )
 @click.option("--strip", is_flag=True, help="Lossy: drop all metadata, the colour profile too.")
-@click.option(
-    "--frame", type=click.IntRange(min=0), metavar="N", help="Lossy: the frame or page to take, from 0."
-)
+@click.option("--frame", type=WholeNumber(0), help="Lossy: the frame or page to take, from 0.")
 @batch_options
 @click.pass_context
 def encode(context: click.Context, /, **options: Any) -> None:

@@ -23,7 +23,7 @@ class Report:
         self._alone, self._quiet, self._as_json = alone, quiet, as_json
         self._started = time.monotonic()
         self._counts: Counter[Status] = Counter()
-        self._reasons: dict[Status, Counter[str]] = {Status.STORED: Counter(), Status.SKIPPED: Counter()}
+        self._reasons: Counter[str] = Counter()
         self._bytes_in = self._bytes_out = self._removed = 0
 
     @property
@@ -46,10 +46,13 @@ class Report:
     def summarize(self, total: int) -> None:
         if self._alone or self._quiet:
             return
-        parts = [self._tally(status) for status in Status if self._counts[status] or status is Status.FAILED]
+        shown = [status for status in Status if self._counts[status] or status is Status.FAILED]
+        parts = [f"{self._counts[status]:,} {_WORDS.get(status, status)}" for status in shown]
         if unfinished := total - self._counts.total():
             parts.append(f"{unfinished:,} not done")
         click.echo(f"{total:,} file{'s' * (total != 1)}: {', '.join(parts)}", err=True)
+        for reason, count in self._reasons.most_common():
+            click.echo(f"  {count:,} {reason}", err=True)
         if self._bytes_out:
             sizes = _sizes(self._bytes_in, self._bytes_out, bool(_COMPRESSED & self._counts.keys()))
             removed = f"; {self._removed:,} original{'s' * (self._removed != 1)} removed" * bool(
@@ -60,20 +63,11 @@ class Report:
     def _count(self, outcome: Outcome) -> None:
         self._counts[outcome.status] += 1
         self._removed += outcome.removed
-        if outcome.status in self._reasons:
-            self._reasons[outcome.status][str(outcome.reason)] += 1
+        if outcome.status in (Status.STORED, Status.SKIPPED):
+            self._reasons[f"{outcome.status}: {outcome.reason}"] += 1
         if outcome.input_bytes and outcome.output_bytes and outcome.status is not Status.FAILED:
             self._bytes_in += outcome.input_bytes
             self._bytes_out += outcome.output_bytes
-
-    def _tally(self, status: Status) -> str:
-        text = f"{self._counts[status]:,} {_WORDS.get(status, status)}"
-        reasons = self._reasons.get(status, Counter()).most_common()
-        if len(reasons) == 1:
-            return f"{text} ({reasons[0][0]})"
-        return (
-            f"{text} ({'; '.join(f'{reason}: {count:,}' for reason, count in reasons)})" if reasons else text
-        )
 
 
 def _line(outcome: Outcome) -> str:

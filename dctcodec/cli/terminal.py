@@ -45,9 +45,10 @@ class Progress:
     """A bar with rate and time left, drawn only when standard error is a terminal.
 
     Use it as a context manager. Given `total_bytes`, it measures by bytes rather than by files.
+    With None for `files` it only counts.
     """
 
-    def __init__(self, files: int, *, total_bytes: int = 0, enabled: bool = True) -> None:
+    def __init__(self, files: int | None, *, total_bytes: int = 0, enabled: bool = True) -> None:
         self._files, self._bytes = files, total_bytes
         self._files_done = self._bytes_done = 0
         self._enabled = enabled and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
@@ -78,17 +79,19 @@ class Progress:
         if not self._enabled:
             return
         self._drawn_at = time.monotonic()
-        elapsed = self._drawn_at - self._started
-        share = min(
-            1, self._bytes_done / self._bytes if self._bytes else self._files_done / max(self._files, 1)
-        )
-        line = f"[{'#' * round(share * _BAR_CELLS):-<{_BAR_CELLS}}] {self._files_done}/{self._files}"
-        if share and elapsed:
-            rate = (
-                format_size(self._bytes_done / elapsed)
-                if self._bytes
-                else f"{self._files_done / elapsed:.2f} files"
-            )
-            line += f"  {rate}/s  {format_duration(elapsed / share - elapsed)} left"
+        line = f"looking at files: {self._files_done:,}" if self._files is None else self._bar(self._files)
         columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
         click.echo(_CLEAR_LINE + line[: columns - 1], err=True, nl=False)
+
+    def _bar(self, files: int) -> str:
+        elapsed = time.monotonic() - self._started
+        share = min(1, self._bytes_done / self._bytes if self._bytes else self._files_done / max(files, 1))
+        bar = f"[{'#' * round(share * _BAR_CELLS):-<{_BAR_CELLS}}] {self._files_done}/{files}"
+        if not share or not elapsed:
+            return bar
+        rate = (
+            format_size(self._bytes_done / elapsed)
+            if self._bytes
+            else f"{self._files_done / elapsed:.2f} files"
+        )
+        return f"{bar}  {rate}/s  {format_duration(elapsed / share - elapsed)} left"

@@ -1,7 +1,10 @@
 """TIFF files. Pillow reads up to 8 bits and imagecodecs 16; we write them uncompressed at either depth."""
 
 import io
+import os
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -33,6 +36,7 @@ _DESCRIPTIVE = {
     *(Tag.XPTitle, Tag.XPComment, Tag.XPAuthor, Tag.XPKeywords, Tag.XPSubject),
 }
 _GEOTIFF_KEYS = 34735
+_STDERR = 2
 
 
 def read(data: bytes, request: Request) -> Picture:
@@ -52,7 +56,8 @@ def read(data: bytes, request: Request) -> Picture:
     if bits == 16 and sample_format == _UNSIGNED and page.get(Tag.PhotometricInterpretation) in _CHANNELS:
         picture, turned = _read_deep(data, index, page), False
     else:
-        picture, turned = pillow.read(data, request), True  # Pillow applies a TIFF's orientation
+        with _muted_stderr():
+            picture, turned = pillow.read(data, request), True  # Pillow applies a TIFF's orientation
         if 8 < bits < 16:
             picture = replace(picture, samples=rescale(picture.samples, (1 << bits) - 1, 65535))
 
@@ -111,6 +116,19 @@ def write(picture: Picture) -> bytes:
     head = io.BytesIO()
     page.save(head)
     return b"".join([head.getvalue(), np.ascontiguousarray(array, f"<u{array.itemsize}").data])
+
+
+@contextmanager
+def _muted_stderr() -> Iterator[None]:
+    """Pillow lets libtiff print its complaints, about a "tempfile.tif" that the user has never heard of."""
+    saved = os.dup(_STDERR)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), _STDERR)
+        yield
+    finally:
+        os.dup2(saved, _STDERR)
+        os.close(saved)
 
 
 def _pages(data: bytes) -> list[Directory]:

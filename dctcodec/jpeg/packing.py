@@ -18,10 +18,10 @@ from dctcodec.limits import MAX_PIXELS
 _SIGNATURE = START_OF_IMAGE + b"\xff"
 
 
-def pack(jpeg: bytes, model: str, workers: int = 1) -> Container:
+def pack(jpeg: bytes, model: str, workers: int = 1, max_pixels: int = MAX_PIXELS) -> Container:
     """A container that `unpack` turns into the same bytes, whatever they are."""
     try:
-        recipe = _Packer(model, workers).pack_file(jpeg)
+        recipe = _Packer(model, workers, max_pixels).pack_file(jpeg)
     except NotModelled as error:
         return store(jpeg, model, error.reason)
     except LimitExceeded:
@@ -39,10 +39,10 @@ def _size(container: Container) -> int:
 class _Packer:
     """Spends at least what unpacking will, and also on attempts that fail, so the work stays bounded too."""
 
-    def __init__(self, model: str, workers: int) -> None:
+    def __init__(self, model: str, workers: int, max_pixels: int) -> None:
         self._model = model
         self._workers = workers
-        self._budget = Budget(MAX_PIXELS)
+        self._budget = Budget(max_pixels)
         # The parser does not count an image's EOI, nor the trailer, nor the cuts around embedded images.
         self._budget.parts.spend(2 + 3 * MAX_EMBEDDED)
 

@@ -41,10 +41,11 @@ def assert_nothing_is_lost(folder):
     [
         (os.killpg, signal.SIGINT, 130),
         (os.kill, signal.SIGTERM, 143),
+        (os.killpg, signal.SIGHUP, 129),
         (os.kill, signal.SIGKILL, -9),
         (os.killpg, signal.SIGKILL, -9),
     ],
-    ids=["Ctrl-C", "terminate", "kill the parent", "kill all"],
+    ids=["Ctrl-C", "terminate", "hang up", "kill the parent", "kill all"],
 )
 def test_a_signal_loses_nothing_and_leaves_no_worker(folder, send, number, status):
     process = subprocess.Popen(
@@ -52,7 +53,7 @@ def test_a_signal_loses_nothing_and_leaves_no_worker(folder, send, number, statu
         cwd=folder,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: [signal.signal(each, signal.SIG_DFL) for each in (signal.SIGINT, signal.SIGHUP)],
     )
     while (folder / "002.jpg").exists() and process.poll() is None:
         time.sleep(0.001)

@@ -101,10 +101,7 @@ def test_verify_finds_files_by_name_or_by_content_and_writes_nothing(run):
     before = {"good.dct": packed, "renamed": packed, "zeroed.dct": bytes(99), "a.jpg": jpeg_file()}
     for name, data in before.items():
         put(f"in/{name}", data)
-    assert (
-        "4 files: 2 verified, 1 skipped (not a .dct file), 1 failed"
-        in run("verify", "-r", "in", status=1).err
-    )
+    assert "4 files: 2 verified, 1 skipped, 1 failed" in run("verify", "-r", "in", status=1).err
     assert tree("in") == before
 
 

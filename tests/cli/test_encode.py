@@ -10,6 +10,8 @@ from PIL import Image
 import dctcodec
 from tests.files import ICC, arithmetic_jpeg, close_to, exif, image_file, jpeg_file, opened, put, ramp, tree
 
+LZW_TIFF = image_file(ramp(), "TIFF", compression="tiff_lzw")
+
 
 def info(path):
     return dctcodec.info(Path(path).read_bytes())
@@ -103,7 +105,7 @@ def test_an_animation_needs_frame(run):
 
 def test_a_stored_jpeg_says_why_everywhere(run):
     put("in/a.jpg", arithmetic_jpeg())
-    assert "1 stored (it uses arithmetic" in run("encode", "-r", "in").err
+    assert "1 stored: it uses arithmetic" in run("encode", "-r", "in").err
     assert "stored (it uses arithmetic" in run("encode", "in/a.jpg", "-f").err
     assert b"arithmetic" in run("info", "in/a.jpg.dct").out
     assert "arithmetic" in json.loads(run("info", "in/a.jpg.dct", "--json").out)["stored_reason"]
@@ -131,6 +133,7 @@ def test_usage_errors_exit_with_2_and_write_nothing(run, arguments):
         (b"words", "not an image"),
         (b"\x89DCT\1\1", "already a .dct file"),
         (image_file(ramp())[:-60], "the image cannot be read"),
+        (LZW_TIFF[:50] + b"\xff" * 99 + LZW_TIFF[149:], "the image cannot be read"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

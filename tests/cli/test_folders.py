@@ -37,12 +37,10 @@ class TestLibrary:
         put("in/picture", image_file(ramp(), "GIF"))
         os.mkfifo("in/pipe")
         os.symlink("..", "in/2024/loop")
-        failure, summary, sizes = run("encode", "-r", "in", status=1).err.splitlines()
+        failure, summary, *reasons, sizes = run("encode", "-r", "in", status=1).err.splitlines()
         assert failure.startswith("dctcodec: in/zeroed.jpg: not an image")
-        assert summary.startswith(
-            "10 files: 3 packed without loss, 1 encoded with loss, 5 skipped (not an image: 2;"
-        )
-        assert summary.endswith("1 failed")
+        assert summary == "10 files: 3 packed without loss, 1 encoded with loss, 5 skipped, 1 failed"
+        assert reasons[0] == "  2 skipped: not an image"
         assert "saved" in sizes
 
     def test_json_gives_a_line_for_every_file(self, run):
