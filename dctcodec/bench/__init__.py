@@ -10,7 +10,7 @@
 from dctcodec.bench.codecs import Codec
 from dctcodec.bench.folder import Skipped, Source, list_sources
 from dctcodec.bench.lossless import Packing, Recompression, measure_packing, run_recompression
-from dctcodec.bench.lossy import Measurement, Plan, Sweep, measure_image, run_sweep
+from dctcodec.bench.lossy import Measurement, Plan, Point, Sweep, measure_image, run_sweep
 from dctcodec.bench.metrics import PSNR, SSIMULACRA2, Curve, Metric, bjontegaard_rate, psnr, ssimulacra2
 from dctcodec.bench.names import codec_named, packer_named
 from dctcodec.bench.packers import Packer
@@ -30,6 +30,7 @@ __all__ = [
     "Packer",
     "Packing",
     "Plan",
+    "Point",
     "Recompression",
     "Request",
     "Skipped",

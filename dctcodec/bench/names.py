@@ -52,6 +52,12 @@ def packer_named(name: str) -> Packer:
     return packer
 
 
+def check_name(name: str) -> None:
+    """Raises `ValueError`, with the choices, for a name of neither kind."""
+    # A family of both kinds takes, as a lossy codec, all the options that it takes as a recompressor.
+    _make(name, {**_CODECS, "lepton": _PACKERS["lepton"]}, "codec")
+
+
 def _make(name: str, families: Mapping[str, _Family], kind: str) -> Any:
     head, *words = name.split("-")
     if head not in families:
@@ -59,7 +65,7 @@ def _make(name: str, families: Mapping[str, _Family], kind: str) -> Any:
     options = families[head].options
     for word in words:
         if word not in options:
-            raise ValueError(f"as a {kind}, {head} takes {', '.join(options) or 'no options'}, not {word!r}")
+            raise ValueError(f"the {kind} {head} takes {', '.join(options) or 'no options'}, not {word!r}")
     fields = dict(options[word] for word in words)
     if len(fields) < len(words):
         raise ValueError(f"{name!r} sets one thing twice")

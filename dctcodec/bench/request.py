@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from dctcodec.bench.codecs import Codec, Dctcodec
 from dctcodec.bench.metrics import METRICS, PSNR, Metric
-from dctcodec.bench.names import codec_named, packer_named
+from dctcodec.bench.names import check_name, codec_named, packer_named
 from dctcodec.bench.packers import Packer
 
 T = TypeVar("T")
@@ -49,9 +49,9 @@ class Request:
 
     def __post_init__(self) -> None:
         for name in self.names:
-            if name != ALL and not _make_all(packer_named, [name]):
+            if name != ALL:
                 try:
-                    codec_named(name)
+                    check_name(name)
                 except ValueError as error:
                     raise BadRequest(str(error)) from None
         for anchor in self.anchor_names:

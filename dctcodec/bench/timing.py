@@ -12,16 +12,20 @@ T = TypeVar("T")
 class Timed(Generic[T]):
     result: T
     seconds: float
-    """CPU seconds of this process, over all its threads."""
 
 
-def timed(function: Callable[..., T], *arguments: object, repeats: int = 1) -> Timed[T]:
-    """Call `function`, and keep the fastest of `repeats` runs."""
+def timed(
+    function: Callable[..., T],
+    *arguments: object,
+    repeats: int = 1,
+    clock: Callable[[], float] = time.process_time,
+) -> Timed[T]:
+    """The fastest of `repeats` calls; by default in CPU time of this process, over all its threads."""
     fastest = float("inf")
     for _ in range(repeats):
-        start = time.process_time()
+        start = clock()
         result = function(*arguments)
-        fastest = min(fastest, time.process_time() - start)
+        fastest = min(fastest, clock() - start)
     return Timed(result, fastest)
 
 

@@ -45,11 +45,6 @@ class Epd:
         distance = self.sigma * (self.kappa * exponent) ** (1 / self.kappa)
         return np.asarray(self.mu + np.sign(probability - above) * distance)
 
-    def unit_mass(self, x: ArrayLike) -> Floats:
-        """The probability of [x − ½, x + ½], taken in the lower tail, where the CDF keeps its digits."""
-        mirrored = self.mu - np.abs(np.subtract(x, self.mu))
-        return np.asarray(self.cdf(mirrored + 0.5) - self.cdf(mirrored - 0.5))
-
     @property
     def mean_deviation(self) -> float:
         return self._absolute_moment(1)

@@ -1,0 +1,79 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from dctcodec.bench.codecs import Webp
+
+
+@pytest.fixture
+def folders(run, photo):
+    for name in ("photos/=1+1 <b>.png", "photos/b.bmp", "jpegs/a.jpg", "jpegs/inner/b.jpg"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Image.fromarray(photo).save(name)
+    for name in ("photos/Thumbs.db", "jpegs/._a.jpg"):
+        Path(name).write_text("not an image")
+
+
+pytestmark = pytest.mark.usefixtures("folders")
+
+
+def test_by_default_images_are_coded_beside_jpeg_and_other_files_are_counted(run):
+    text = run("bench", "photos").out.decode()
+    assert text.startswith("2 files of photos measured, 1 skipped.")
+    assert all(words in text for words in ("against jpeg", "libjpeg", "Thumbs.db", "decode MP/s"))
+
+
+def test_jpegs_are_recompressed_beside_lepton_and_jpeg_xl(run):
+    record = json.loads(run("bench", "jpegs", "-r", "--json").out)
+    ours, lepton, jxl = record["recompression"]["codecs"]
+    assert (record["files"], record["lossy"], lepton["name"], jxl["name"]) == (2, None, "lepton", "jxl")
+    assert ours["saving"] > max(lepton["saving"], jxl["saving"])
+
+
+@pytest.mark.parametrize("options", [("-q", "50"), ("--codecs", "webp")])
+def test_lossy_options_on_jpegs_ask_for_the_lossy_flag(run, options):
+    assert "--lossy" in run("bench", "jpegs", *options, status=2).err
+    assert json.loads(run("bench", "jpegs", *options, "--lossy", "--json").out)["lossy"]["images"]
+
+
+def test_a_report_holds_the_page_the_rows_and_curves_for_compressai(run):
+    options = ("bench", "photos", "--codecs", "dctcodec,jpeg", "-q", "30,80", "--report", "out")
+    run(*options)
+    assert Path("out/index.html").read_text(encoding="utf-8").count("<img") == 4
+    rows = list(csv.DictReader(Path("out/images.csv").read_text().splitlines()))
+    assert (len(rows), rows[0]["image"]) == (8, "'=1+1 <b>.png")
+    curve = json.loads(Path("out/compressai/jpeg.json").read_text())
+    assert set(curve) == {"name", "description", "results"}
+    assert curve["results"]["bpp"] == [float(row["bpp"]) for row in rows[2:4]]
+    assert curve["results"]["psnr-rgb"] == [float(row["psnr"]) for row in rows[2:4]]
+    rates = json.loads(Path("out/results.json").read_text())["lossy"]["bjontegaard"]
+    assert [(rate["metric"], rate["change"] < 0) for rate in rates] == [("psnr", True), ("ssimulacra2", True)]
+    assert "use -f" in run(*options, status=1).err
+
+
+def test_a_peer_that_is_not_installed_is_named_and_left_out(run, monkeypatch):
+    monkeypatch.setattr(Webp, "version", None)
+    record = json.loads(run("bench", "photos", "--codecs", "webp,jpeg", "--json").out)
+    assert (record["not_installed"], [codec["name"] for codec in record["lossy"]["codecs"]]) == (
+        ["webp"],
+        ["jpeg"],
+    )
+    assert "not installed: webp" in run("bench", "photos", "--codecs", "webp", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"), [("missing", "no such file"), ("photos/Thumbs.db", "not an image")]
+)
+def test_nothing_to_measure_is_one_line(run, path, cause):
+    result = run("bench", path, status=1)
+    assert (result.out, result.err.count("\n")) == (b"", 1)
+    assert path in result.err
+    assert cause in result.err
+
+
+@pytest.mark.parametrize("options", [("-q", "50,0"), ("-q", "a"), ("--codecs", "bpg"), ("--metrics", "vmaf")])
+def test_a_wrong_option_is_a_usage_error(run, options):
+    assert options[1].split(",")[-1] in run("bench", "photos", *options, status=2).err
