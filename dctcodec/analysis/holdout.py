@@ -27,8 +27,8 @@ class Split:
 
 @dataclass(frozen=True)
 class HeldOut(Generic[Model, Key]):
-    model: Model
-    """That of the first split."""
+    models: Sequence[Model]
+    """One for each split."""
     scores: Mapping[Key, Floats]
     """Means over the scored images of all splits."""
 
@@ -45,7 +45,7 @@ def held_out(
         for model, split in zip(models, splits, strict=True)
         for image in split.score
     )
-    return HeldOut(models[0], _weighted_means(scored))
+    return HeldOut(models, _weighted_means(scored))
 
 
 def mean_over(images: Images, measure: Callable[[Pixels], Floats]) -> Floats:

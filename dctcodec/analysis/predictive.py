@@ -118,15 +118,15 @@ def quantize_around(mu_models: Sequence[LinearModel], blocks: Floats, steps: Flo
     """Code `[channels, rows, cols, 64]` by anti-diagonals, each from the decoded ones before it."""
     channels, rows, cols, _ = blocks.shape
     decoded, levels = np.zeros_like(blocks), np.zeros_like(blocks)
-    edges = np.zeros((channels, rows, cols, EDGE_INPUTS))
+    all_rows, all_cols = np.divmod(np.arange(rows * cols), cols)
     intercepts = np.array([model.intercept for model in mu_models])[:, None]
     from_edges, from_block = np.split(np.array([model.weights for model in mu_models]), [EDGE_INPUTS], axis=1)
     sequential = from_block.any()
-    for diagonal in range(rows + cols - 1):
-        row = np.arange(max(0, diagonal - cols + 1), min(rows, diagonal + 1))
-        col = diagonal - row
-        edges[:, row, col] = context = _edges(decoded, row, col)
-        original, mu = blocks[:, row, col], intercepts + context @ from_edges
+    # Blocks that don't look at their neighbours can all be taken at once.
+    turns = (all_rows + all_cols) * from_edges.any()
+    for turn in range(turns.max() + 1):
+        row, col = all_rows[turns == turn], all_cols[turns == turn]
+        original, mu = blocks[:, row, col], intercepts + _edges(decoded, row, col) @ from_edges
         if sequential:
             known = np.zeros_like(original)
             for k, step in enumerate(steps):
@@ -135,6 +135,7 @@ def quantize_around(mu_models: Sequence[LinearModel], blocks: Floats, steps: Flo
                 known[..., k] = centre + np.rint((original[..., k] - centre) / step) * step
         levels[:, row, col] = level = np.rint((original - mu) / steps)
         decoded[:, row, col] = mu + level * steps
+    edges = _edges(decoded, all_rows, all_cols)
     by_block = (each.reshape(channels, rows * cols, -1) for each in (levels, edges, decoded - blocks))
     return list(map(Residues, *by_block))
 

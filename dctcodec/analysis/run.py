@@ -15,6 +15,7 @@ from dctcodec.errors import Unsupported
 from dctcodec.report import Report, Section
 
 _PAPER = 'J. Duda, "Improving distribution and flexible quantization for DCT coefficients"'
+_FEW_IMAGES = 6
 _DEFAULT_SAMPLING = Sampling()
 
 
@@ -60,6 +61,8 @@ class Analysis:
             sentences.append(f"The models were fitted on {count(len(self.fit_images), 'other image')}.")
         else:
             sentences.append("Each half of the images is scored with models fitted on the other half.")
+        if len(self.fit_images or self.images[1::2]) < _FEW_IMAGES:
+            sentences.append("With so few images to fit on, the figures mostly show how much these differ.")
         summary = " ".join([*sentences, f"The paper is {_PAPER}; its figures are for its own images."])
         sections = [result.section() for result in self.experiments.values()]
         return Report("dctcodec analyze", summary, [*sections, *skipped_sections(self.skipped)])

@@ -39,12 +39,12 @@ class LinePlot:
 
 @dataclass(frozen=True)
 class Grid:
-    """A matrix of coloured cells. NaN cells stay blank; a small matrix also shows its numbers."""
+    """A matrix of coloured cells, counted from 1. NaN cells stay blank; a small matrix also shows its numbers."""
 
     title: str
     values: ArrayLike
-    x_label: str = "horizontal frequency"
-    y_label: str = "vertical frequency"
+    x_label: str = "column"
+    y_label: str = "row"
     tile: tuple[int, int] | None = None
     """If the matrix is a mosaic of smaller ones, their rows and columns."""
 

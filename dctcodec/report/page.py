@@ -26,7 +26,7 @@ td.number { white-space: nowrap; }
 .plots { display: grid; gap: 1rem; margin-top: 1.5rem;
          grid-template-columns: repeat(auto-fill, minmax(min(32rem, 100%), 1fr)); }
 .plots.grids { grid-template-columns: repeat(auto-fill, minmax(min(21rem, 100%), 1fr)); }
-figure { margin: 0; }
+figure { margin: 0; align-self: end; }
 figcaption { font-weight: 600; }
 img { width: 100%; }
 """

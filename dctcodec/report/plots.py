@@ -18,13 +18,20 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
     "marked": {"markersize": 4},
     "points": {"markersize": 4, "linestyle": "none"},
 }
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "dctcodec",
+    "text.parse_math": False,
+}
+_MOST_LABELS_INSIDE = 5
 _MARKERS = "osD^v<>P"
 _FULL_COLOUR_QUANTILE = 0.98
 """A few cells, such as DC's, dwarf the rest; they go off the scale rather than wash it out."""
 
 
 def to_svg(plot: Plot) -> bytes:
-    with mpl.rc_context({"font.size": 9, "svg.hashsalt": "dctcodec", "text.parse_math": False}):
+    with mpl.rc_context(_SETTINGS):
         size = (6, 4) if isinstance(plot, LinePlot) else (6, 5) if plot.tile else (3.8, 3.6)
         figure = Figure(figsize=size, layout="constrained")
         axes = figure.add_subplot(xlabel=plot.x_label, ylabel=plot.y_label)
@@ -50,7 +57,9 @@ def _draw_lines(axes: Axes, plot: LinePlot) -> None:
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
-    if len(plot.lines) > 1:
+    if len(plot.lines) > _MOST_LABELS_INSIDE:
+        axes.figure.legend(loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+    elif len(plot.lines) > 1:
         axes.legend(fontsize=8)
 
 
@@ -58,12 +67,13 @@ def _draw_grid(axes: Axes, plot: Grid) -> None:
     values = np.asarray(plot.values, dtype=np.float64)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     limit = float(np.quantile(sizes, _FULL_COLOUR_QUANTILE)) if sizes.size else 1.0
-    colours = mpl.colormaps["RdBu_r"].with_extremes(bad="#e8e8e8")
-    image = axes.imshow(values, cmap=colours, vmin=-limit, vmax=limit, interpolation="none", aspect="auto")
+    name, lowest = ("RdBu_r", -limit) if (values < 0).any() else ("Reds", 0)
+    colours = mpl.colormaps[name].with_extremes(bad="#e8e8e8")
+    image = axes.imshow(values, cmap=colours, vmin=lowest, vmax=limit, interpolation="none", aspect="auto")
     tile = plot.tile or (1, 1)
     for axis, length, side in zip((axes.yaxis, axes.xaxis), values.shape, tile, strict=True):
         starts = np.arange(0, length, side)
-        axis.set_ticks(starts + (side - 1) / 2, [str(number) for number in range(len(starts))])
+        axis.set_ticks(starts + (side - 1) / 2, [str(number + 1) for number in range(len(starts))])
         axis.set_ticks(starts[1:] - 0.5, minor=True)
     axes.tick_params(which="both", length=0)
     axes.grid(which="minor", color="#555" if plot.tile else "white", linewidth=0.5)
@@ -74,4 +84,6 @@ def _draw_grid(axes: Axes, plot: Grid) -> None:
         if np.isfinite(value):
             colour = "white" if abs(value) > 0.6 * limit else "black"
             label = f"{round(value, 2) + 0:.2f}" if abs(value) < 10 else f"{value:.3g}"
-            axes.text(column, row, label, ha="center", va="center", fontsize=7.5, color=colour)
+            axes.text(
+                column, row, label, ha="center", va="center", fontsize=7.5, color=colour, in_layout=False
+            )

@@ -73,7 +73,7 @@ class _Model:
 
 def run(splits: Sequence[Split]) -> WithinBlock:
     result = held_out(splits, _fit, _score)
-    model, scores = result.model, result.scores
+    model, scores = result.models[0], result.scores
     fixed = scores["fixed"]
     return WithinBlock(
         given=model.given,

@@ -94,14 +94,14 @@ class Features:
 def run(splits: Sequence[Split]) -> Features:
     mu = held_out(splits, _fit_mu, _score_mu)
     errors = mu.scores["errors"]
-    luma = mu.model[0]
+    luma = mu.models[0][0]
     sigma = {q: held_out(splits, functools.partial(_fit_sigma, q), _score_sigma) for q in QUALITIES}
     return Features(
         mu_features=luma.features,
         mu_correlations=luma.correlations,
         mu_contributions=luma.contributions,
         mu_savings=saving_from_errors(errors[:, :-1], errors[:, 1:]).mean(axis=2).sum(axis=0),
-        sigma_feature=_noise_level(sigma[QUALITIES[0]].model.coder.sigma_moments[0], _BOTH)[:EDGE_INPUTS],
+        sigma_feature=_noise_level(sigma[QUALITIES[0]].models[0].coder.sigma_moments[0], _BOTH)[:EDGE_INPUTS],
         sigma_bits={
             q: {name: float(bits) for name, bits in each.scores.items()} for q, each in sigma.items()
         },

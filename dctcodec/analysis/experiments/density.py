@@ -49,6 +49,7 @@ class Densities:
 
         verdicts = {
             "density, least MSE": "no gain",
+            "density, least MSE, even N": "worse",
             "density, p = 1": "nearly equal",
             "density, p = 2": "open",
         }

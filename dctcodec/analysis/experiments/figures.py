@@ -28,7 +28,7 @@ def weight_mosaic(title: str, tiles: Floats) -> Grid:
     return Grid(
         title,
         as_mosaic(tiles),
-        "horizontal frequency of the predicted coefficient",
-        "its vertical frequency",
+        "column of the predicted coefficient",
+        "its row",
         tile=(tiles.shape[1], tiles.shape[2]),
     )

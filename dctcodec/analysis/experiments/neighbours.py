@@ -83,10 +83,8 @@ class Neighbours:
                 ),
                 frequency_map("Bits saved: σ from the edges", self.sigma_saving),
                 frequency_map("Further bits saved: σ also from residues", self.residue_saving),
-                weight_mosaic(
-                    "Weights in μ: left (upper row) and upper 1D DCT", _edge_tiles(self.mu_weights)
-                ),
-                weight_mosaic("Weights in σ: their magnitudes", _edge_tiles(self.sigma_weights)),
+                weight_mosaic("Weights in μ: each tile has dct← over dct↑", _edge_tiles(self.mu_weights)),
+                weight_mosaic("Weights in σ: |dct←| over |dct↑|", _edge_tiles(self.sigma_weights)),
                 Grid("Weights of the neighbours' pixels in μ of DCT12", self.pixel_weights, "", "", (8, 8)),
             ],
         )
@@ -104,7 +102,7 @@ class _Model:
 
 def run(splits: Sequence[Split]) -> Neighbours:
     result = held_out(splits, _fit, _score)
-    model, scores = result.model, result.scores
+    model, scores = result.models[0], result.scores
     edge_weights = model.mu[_EDGES].weights[_COEFFICIENT_INPUTS:][:EDGE_INPUTS]
     left, up, up_left, up_right = np.tensordot(
         model.mu[_ALL].weights[:_COEFFICIENT_INPUTS, 1].reshape(4, 64), BASIS, axes=1

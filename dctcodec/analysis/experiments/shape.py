@@ -47,7 +47,8 @@ class Shapes:
         ]
         return Section(
             "Exponential power distribution",
-            "Each coefficient of the grey image on its own, with one σ for all blocks.",
+            "Each coefficient of the grey image on its own, with one σ for all blocks. DCT11 is DC, and "
+            f"DCT12 is in row 1, column 2. κ is searched from {self.kappas[0]:g} to {self.kappas[-1]:g}.",
             tables=[beside_paper("Shape", rows, "Savings and errors are means over AC."), _moment_table()],
             plots=[
                 frequency_map("Best κ", self.best_kappa),
@@ -81,7 +82,7 @@ class _Model:
 
 def run(splits: Sequence[Split]) -> Shapes:
     result = held_out(splits, _fit, _score)
-    scores, best_kappa = result.scores, KAPPAS[result.model.fit.best]
+    scores, best_kappa = result.scores, np.mean([KAPPAS[model.fit.best] for model in result.models], axis=0)
     return Shapes(
         KAPPAS, scores["bits"], best_kappa, scores["best"], {name: scores[name] for name in _ASSUMED}
     )
@@ -139,5 +140,7 @@ def _uniform_plots() -> list[LinePlot]:
     errors.append(Line("q² / 12", fine, fine**2 / 12, "dashed"))
     return [
         LinePlot("Rate of uniform quantization", "step q / σ", "bits a value", rates, log_x=True),
-        LinePlot("Its distortion", "step q / σ", "MSE / σ²", errors, log_x=True, log_y=True),
+        LinePlot(
+            "Distortion of uniform quantization", "step q / σ", "MSE / σ²", errors, log_x=True, log_y=True
+        ),
     ]
