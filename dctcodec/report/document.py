@@ -39,7 +39,7 @@ class LinePlot:
 
 @dataclass(frozen=True)
 class Grid:
-    """A matrix of coloured cells, counted from 1. NaN cells stay blank; a small matrix also shows its numbers."""
+    """A matrix of coloured cells, counted from 1. NaN stays blank; without tiles, numbers are shown."""
 
     title: str
     values: ArrayLike

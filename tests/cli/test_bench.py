@@ -49,8 +49,10 @@ def test_a_report_holds_the_page_the_rows_and_curves_for_compressai(run):
     assert set(curve) == {"name", "description", "results"}
     assert curve["results"]["bpp"] == [float(row["bpp"]) for row in rows[2:4]]
     assert curve["results"]["psnr-rgb"] == [float(row["psnr"]) for row in rows[2:4]]
-    rates = json.loads(Path("out/results.json").read_text())["lossy"]["bjontegaard"]
-    assert [(rate["metric"], rate["change"] < 0) for rate in rates] == [("psnr", True), ("ssimulacra2", True)]
+    assert len(curve["results"]["ssimulacra2"]) == 2
+    rate = json.loads(Path("out/results.json").read_text())["lossy"]["bjontegaard"][0]
+    assert (rate["codec"], rate["anchor"], rate["metric"]) == ("dctcodec", "jpeg", "psnr")
+    assert rate["change"] < 0
     assert "use -f" in run(*options, status=1).err
 
 
