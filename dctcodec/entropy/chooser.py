@@ -21,12 +21,12 @@ class Chooser:
     """
 
     _plane = cython.declare(cython.const_float[:, :, ::1])
-    _weights = cython.declare(cython.const_float[::1])
-    _block_weights = cython.declare(cython.const_float[:, ::1])
+    _weights = cython.declare(cython.const_float[:, ::1])
+    _block_weights = cython.declare(cython.const_float[:, :, ::1])
     _later_bits: cython.float
 
     _exact = cython.declare(cython.float[:, ::1])
-    _lane_weight = cython.declare(cython.float[::1])
+    _weight = cython.declare(cython.float[:, ::1])
     # The position after the last value worth a look
     _end = cython.declare(cython.int[::1])
     # Costs count from the distortion of an all-zero block.
@@ -53,7 +53,7 @@ class Chooser:
         block_weights: NDArray[np.float32],
         later_bits: float,
     ) -> None:
-        if values.shape != (*block_weights.shape, 64) or weights.shape != (64,):
+        if values.shape != (*block_weights.shape[:2], 64) or weights.shape != (block_weights.shape[2], 64):
             raise ValueError("the weights do not fit the values")
         self._plane, self._weights, self._block_weights = values, weights, block_weights
         self._later_bits = later_bits
@@ -64,23 +64,27 @@ class Chooser:
     def attach(self, lanes: Lanes) -> None:
         self._active, self._values, self._symbol = lanes.active, lanes.values, lanes.symbol
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._exact = np.zeros((lanes.size, 64), np.float32)
-        self._lane_weight, self._cost, self._best_cost = np.zeros((3, lanes.size), np.float32)
+        self._exact, self._weight = np.zeros((2, lanes.size, 64), np.float32)
+        self._cost, self._best_cost = np.zeros((2, lanes.size), np.float32)
         self._end, self._best_stop = np.zeros((2, lanes.size), np.int32)
 
     def begin(self, diagonal: Diagonal) -> None:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         lane: cython.Py_ssize_t
+        term: cython.Py_ssize_t
         k: cython.int
         for lane in range(diagonal.count):
             row: cython.Py_ssize_t = first_row + lane
             end: cython.int = 0
             for k in range(64):
                 exact: cython.float = self._plane[row, index - 2 * row, k]
-                self._exact[lane, k] = exact
+                self._exact[lane, k], self._weight[lane, k] = exact, 0
                 end = max(end, (k + 1) * (exact * exact > 0.25))
-            self._lane_weight[lane] = self._block_weights[row, index - 2 * row]
+            for term in range(self._weights.shape[0]):
+                share: cython.float = self._block_weights[row, index - 2 * row, term]
+                for k in range(64):
+                    self._weight[lane, k] += share * self._weights[term, k]
             self._end[lane], self._cost[lane], self._best_stop[lane] = end, 0, 64
 
     def code_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
@@ -141,7 +145,7 @@ class Chooser:
         if k:
             bits += self._later_bits * min(abs(value), 2)
         error: cython.float = value * (value - 2 * self._exact[lane, k])
-        return bits + self._weights[k] * self._lane_weight[lane] * error
+        return bits + self._weight[lane, k] * error
 
     @cython.cfunc
     @cython.inline

@@ -18,18 +18,18 @@ COSTING_MODEL = "standard"
 class Exact:
     """A plane before quantization, and what its errors cost.
 
-    An error of e steps at position k of a block counts as `weights[k] * block_weights[block] * e²` bits.
+    An error of e steps at position k of a block counts as `(block_weights[block] @ weights[:, k]) * e²` bits.
     """
 
     layout: Layout
     values: NDArray[np.float32]
     """`float32[rows, cols, 64]`, zigzag, in steps."""
     weights: NDArray[np.float32]
-    """`float32[64]`: the distortion weights over λ."""
-    block_weights: NDArray[np.float32] | None = None
-    """`float32[rows, cols]`."""
+    """`float32[terms, 64]`: the distortion weights over λ."""
+    block_weights: NDArray[np.float32]
+    """`float32[rows, cols, terms]`."""
     later_bits: float = 0.0
-    """A larger value widens the distributions after it. This is the charge for that, for each of its first two steps."""
+    """The charge for each of a value's first two steps, since it widens the distributions after it."""
 
 
 def choose_levels(stripe: Sequence[Exact]) -> Coefficients:
@@ -38,10 +38,7 @@ def choose_levels(stripe: Sequence[Exact]) -> Coefficients:
 
     def chooser(index: int) -> Chooser:
         exact = stripe[index]
-        block_weights = exact.block_weights
-        if block_weights is None:
-            block_weights = np.ones(exact.values.shape[:2], np.float32)
-        return Chooser(exact.values, exact.weights, block_weights, exact.later_bits)
+        return Chooser(exact.values, exact.weights, exact.block_weights, exact.later_bits)
 
     run_stripe(planes, COSTING_MODEL, chooser, known=False)
     return planes

@@ -32,9 +32,9 @@ def encode_samples(
     if settings.target_size is not None:
         return _fit_size(samples, settings, workers, settings.target_size, overhead)
     if settings.target_psnr is not None:
-        image = _fit_psnr(samples, settings, settings.target_psnr)
+        image = _fit_psnr(samples, settings, workers, settings.target_psnr)
     else:
-        image = quantize_samples(samples, settings.tune, settings.quality, settings.subsampling)
+        image = quantize_samples(samples, settings.tune, settings.quality, settings.subsampling, workers)
     return _write(image, settings.model, workers)
 
 
@@ -74,7 +74,7 @@ def _fit_size(
         return overhead + sum(len(chunk.payload) for chunk in chunks)
 
     def attempt(quality: float) -> Trial[tuple[Chunk, ...]]:
-        image = quantize_samples(samples, settings.tune, quality, settings.subsampling)
+        image = quantize_samples(samples, settings.tune, quality, settings.subsampling, workers)
         chunks = _write(image, settings.model, workers)
         return Trial(quality, 10 * math.log10(size(chunks) / target), chunks)
 
@@ -84,9 +84,9 @@ def _fit_size(
     return chunks
 
 
-def _fit_psnr(samples: Samples, settings: Settings, target: float) -> Quantized:
+def _fit_psnr(samples: Samples, settings: Settings, workers: int, target: float) -> Quantized:
     def quantize(quality: float) -> Quantized:
-        return quantize_samples(samples, settings.tune, quality, settings.subsampling)
+        return quantize_samples(samples, settings.tune, quality, settings.subsampling, workers)
 
     # The trials keep no coefficients: quantizing once more costs less than holding several sets.
     best = search(

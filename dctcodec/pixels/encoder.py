@@ -1,17 +1,29 @@
-"""Samples to a header and quantized coefficients."""
+"""Samples to a header and quantized coefficients, a stripe at a time."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.coefficients import STEP_ONE, Coefficients, Plane
-from dctcodec.pixels.colour import Samples, split_planes
-from dctcodec.pixels.header import PixelHeader
+from dctcodec.coefficients import STEP_ONE, Coefficients, Layout
+from dctcodec.entropy.coder import blank_planes
+from dctcodec.entropy.quantize import Exact, choose_levels
+from dctcodec.entropy.stripes import stripe_rows
+from dctcodec.parallel import map_ordered
+from dctcodec.pixels.colour import YCBCR, Samples, split_planes
+from dctcodec.pixels.header import CHROMA_PLANES, POINT_ONE, PixelHeader, PlaneHeader
+from dctcodec.pixels.masking import calmness
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
+from dctcodec.pixels.tables import QUALITY_ONE, JpegTable
 from dctcodec.pixels.transform import forward_dct
-from dctcodec.pixels.tunes import FITTED, fitted_recipe, jpeg_recipe
+from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
+
+_PRIOR_COUNT = 64
+"""So many imagined values lie exactly on their level, which keeps a few real ones from moving it far."""
 
 
 @dataclass(frozen=True)
@@ -22,44 +34,103 @@ class Quantized:
     planes: Coefficients
 
 
+@dataclass(frozen=True, eq=False)
+class _Stripe:
+    levels: list[NDArray[np.int16]]
+    tails: NDArray[np.float64]
+    """`[plane, 2, 2]`: what `_measure_tails` gives for each."""
+
+
 def quantize_samples(
-    samples: Samples, tune: str, quality: float, subsampling: str | None = None
+    samples: Samples, tune: str | Tune, quality: float, subsampling: str | None = None, workers: int = 1
 ) -> Quantized:
+    """`quality` runs from 1 to 100, and need not be whole."""
     height, width, channels = samples.shape
-    subsampling = "444" if channels == 1 else subsampling or ("420" if tune == "jpeg" else "444")
     depth = 8 * samples.itemsize
-    recipe = (
-        jpeg_recipe(quality)
-        if tune == "jpeg"
-        else fitted_recipe(FITTED[tune], quality, depth, SUBSAMPLINGS[subsampling])
-    )
-    colour = recipe.colour if channels > 1 else ()
+    fitted = tune if isinstance(tune, Tune) else FITTED.get(tune)
+    if channels == 1:
+        subsampling = "444"
+    elif subsampling is None:
+        subsampling = "444" if fitted else "420"
+    recipes = [_recipe(fitted, plane, quality, depth, subsampling) for plane in range(channels)]
     header = PixelHeader(
-        width, height, depth, subsampling, tune, round(quality), colour, recipe.planes[:channels]
+        width,
+        height,
+        depth,
+        subsampling,
+        tune=fitted.name if fitted else "jpeg",
+        quality=round(quality),
+        colour=() if channels == 1 else fitted.colour if fitted else YCBCR,
+        planes=tuple(recipe.header for recipe in recipes),
     )
-    planes = tuple(
-        Plane(layout, np.empty((layout.rows, layout.cols, 64), np.int16)) for layout in header.layouts()
+    planes = blank_planes(header.layouts())
+    cuts = stripe_rows(header.layouts())
+    parts = [samples[8 * rows[0].start : 8 * rows[0].stop] for rows in cuts]
+    tails = np.zeros((channels, 2, 2))
+    # Plain rounding is over before a process has started.
+    stripes = map_ordered(partial(_quantize_stripe, header, recipes), parts, workers if fitted else 1)
+    for rows, stripe in zip(cuts, stripes, strict=True):
+        tails += stripe.tails
+        for plane, part, levels in zip(planes, rows, stripe.levels, strict=True):
+            plane.values[part] = levels
+    headers = (
+        replace(plane, points=_centroids(own)) for plane, own in zip(header.planes, tails, strict=True)
     )
-    for top in range(0, height, 256):
-        for index, exact in enumerate(transform_band(samples[top : top + 256], header)):
-            plane = planes[index]
-            exact *= np.float32(STEP_ONE) / plane.layout.steps
-            exact[..., 0] = np.rint(exact[..., 0])
-            first = top // (8 * header.shrink(index)[0])
-            exact += np.copysign(np.float32(1 - recipe.round_up_from), exact)
-            plane.values[first : first + len(exact)] = exact
-    return Quantized(header, planes)
+    return Quantized(replace(header, planes=tuple(headers)), planes)
 
 
-def transform_band(band: Samples, header: PixelHeader) -> list[NDArray[np.float32]]:
-    """The coefficients of some rows of pixels, in 8-bit levels. Partial blocks repeat their last samples."""
-    coefficients = []
-    for index, plane in enumerate(split_planes(band, header.colour)):
-        down, across = header.shrink(index)
-        padding = ((0, -plane.shape[0] % (8 * down)), (0, -plane.shape[1] % (8 * across)))
-        coefficients.append(
-            forward_dct(
-                downsample(np.pad(plane, padding, "edge"), (down, across), sharp=header.tune != "jpeg")
-            )
-        )
-    return coefficients
+def _recipe(tune: Tune | None, plane: int, quality: float, depth: int, subsampling: str) -> PlaneRecipe:
+    chroma = plane in CHROMA_PLANES
+    if tune is None:
+        return PlaneRecipe(PlaneHeader(JpegTable(chroma, round(quality * QUALITY_ONE))))
+    return plane_recipe(tune, plane, quality, depth, math.prod(SUBSAMPLINGS[subsampling]) if chroma else 1)
+
+
+def _quantize_stripe(header: PixelHeader, recipes: Sequence[PlaneRecipe], samples: Samples) -> _Stripe:
+    layouts = replace(header, height=len(samples)).layouts()
+    values, choices = [], []
+    for index, full in enumerate(split_planes(samples, header.colour)):
+        down, across = shrink = header.shrink(index)
+        padding = ((0, -full.shape[0] % (8 * down)), (0, -full.shape[1] % (8 * across)))
+        plane = downsample(np.pad(full, padding, "edge"), shrink, sharp=header.tune != "jpeg")
+        exact = forward_dct(plane)
+        exact *= np.float32(STEP_ONE) / layouts[index].steps
+        values.append(exact)
+        if (weights := recipes[index].weights) is not None:
+            choices.append(_choice(layouts[index], plane, exact, weights, recipes[index].later_bits))
+    if choices:
+        levels = [plane.values for plane in choose_levels(choices)]
+    else:
+        levels = [np.rint(exact).astype(np.int16) for exact in values]
+    return _Stripe(levels, np.array([_measure_tails(*pair) for pair in zip(values, levels, strict=True)]))
+
+
+def _choice(
+    layout: Layout,
+    plane: NDArray[np.float32],
+    exact: NDArray[np.float32],
+    weights: NDArray[np.float32],
+    later_bits: float,
+) -> Exact:
+    shares = np.ones((layout.rows, layout.cols, len(weights)), np.float32)
+    if len(weights) > 1:
+        shares[..., 1:] = calmness(plane)
+    return Exact(layout, exact, weights, shares, later_bits)
+
+
+def _measure_tails(exact: NDArray[np.float32], levels: NDArray[np.int16]) -> NDArray[np.float64]:
+    """For AC levels of magnitude 1, and for larger ones: their count, and how far beyond them the values lay."""
+    coded = levels != 0
+    coded[..., 0] = False
+    at = np.flatnonzero(coded)
+    chosen = levels.ravel()[at]
+    beyond = (exact.ravel()[at] - chosen) * np.sign(chosen)
+    larger = np.abs(chosen) > 1
+    return np.array([np.bincount(larger, minlength=2), np.bincount(larger, beyond, minlength=2)], np.float64)
+
+
+def _centroids(tails: NDArray[np.float64]) -> tuple[int, int]:
+    """A level is best decoded as the mean of the values that it stands for."""
+    counts, sums = tails
+    one, more = np.rint(POINT_ONE * sums / (counts + _PRIOR_COUNT)).clip(-POINT_ONE // 2, POINT_ONE // 2)
+    return int(one), int(more)

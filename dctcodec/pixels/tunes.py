@@ -1,20 +1,35 @@
-"""From a tune and a quality to tables, filter settings and what the quantizer should weigh."""
+"""The fitted tunes, and what they come to at one quality."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dctcodec.coefficients import STEP_ONE
-from dctcodec.pixels.colour import YCBCR
 from dctcodec.pixels.header import MIN_UNIT, PlaneHeader, Restoration
-from dctcodec.pixels.resample import Shrink
-from dctcodec.pixels.tables import KNOT_RADII, MAX_STEP, QUALITY_ONE, CurveTable, JpegTable
+from dctcodec.pixels.tables import KNOT_RADII, MAX_STEP, RADII, CurveTable
 
-QUALITIES = (1, 10, 30, 50, 75, 90, 95, 100)
-_FLATTEN_FROM = 90
-"""From this quality to 100 a tune turns into flat tables with plain rounding."""
+QUALITIES = (1, 5, 10, 20, 30, 50, 75, 85, 90, 95, 100)
+STEP_RADII = (0, 16, 32, 80, 160)
+WEIGHT_RADII = (0, 16, 80)
+
+_FADE_FROM = 92
+"""From this quality to 100 a tune fades into flat tables and plain rounding."""
+_ROUNDING_WEIGHT = 60.0
 _FINEST_16_BIT_STEP = 1 / STEP_ONE
+
+
+@dataclass(frozen=True)
+class PlaneTune:
+    steps: tuple[float, ...]
+    """Relative, at `STEP_RADII`, for a plane at full resolution."""
+    weights: tuple[tuple[float, ...], ...]
+    """The bits that an error of one step is worth, at `WEIGHT_RADII`.
+
+    The first row counts everywhere. Two more count as far as a block is calm, close up and more widely.
+    """
+    later_bits: float
 
 
 @dataclass(frozen=True)
@@ -23,61 +38,58 @@ class Tune:
 
     name: str
     colour: tuple[int, ...]
+    planes: tuple[PlaneTune, ...]
+    """Luma and the two chroma planes. Black is treated as luma."""
     scales: tuple[float, ...]
-    """What the curves are multiplied by at each of `QUALITIES`, in 8-bit levels."""
-    curves: tuple[tuple[float, ...], ...]
-    """For luma and both chroma planes at full resolution: the relative steps at `KNOT_RADII`."""
+    """What the steps are multiplied by at each of `QUALITIES`, in 8-bit levels."""
 
 
 VISUAL = Tune(
     name="visual",
-    colour=YCBCR,
-    scales=(120, 50, 22, 15, 9, 4.5, 2.8, 0.75),
-    curves=(
-        (0.6, 0.8, 1.0, 1.2, 1.55, 1.9, 2.3),
-        (0.6, 1.0, 1.4, 1.8, 2.4, 3.0, 3.6),
-        (0.5, 0.8, 1.1, 1.4, 2.0, 2.6, 3.2),
+    colour=(-6, 90, -14, -38, 113, -15),
+    planes=(
+        PlaneTune((0.6, 0.75, 1.05, 1.6, 2.2), ((5, 4, 4), (2, 2, 5), (10, 10, 3)), 0.3),
+        PlaneTune((0.6, 1.1, 1.6, 2.4, 3.2), ((7, 6, 6), (1, 1, 1), (3, 3, 2)), 0.3),
+        PlaneTune((0.5, 0.7, 1.0, 1.8, 2.8), ((7, 6, 6), (1, 1, 1), (3, 3, 2)), 0.3),
     ),
+    scales=(120, 75, 50, 30, 22, 15, 9, 6, 4.5, 2.8, 0.75),
 )
 PSNR = Tune(
     name="psnr",
     colour=(-78, 45, 0, -90, 78, 45),
-    scales=(130, 60, 32, 25, 18, 10, 6.5, 0.75),
-    curves=((1.0,) * 7,) * 3,
+    planes=(PlaneTune((1.0, 1.0, 1.0, 1.0, 1.0), ((8, 8, 8),), 0.3),) * 3,
+    scales=(130, 85, 60, 40, 32, 25, 18, 13, 10, 6.5, 0.75),
 )
-FITTED = {"visual": VISUAL, "psnr": PSNR}
+FITTED = {tune.name: tune for tune in (VISUAL, PSNR)}
 
 
-@dataclass(frozen=True)
-class Recipe:
-    colour: tuple[int, ...]
-    planes: tuple[PlaneHeader, ...]
-    """Luma, the two chroma planes, and black."""
-    round_up_from: float = 0.5
+@dataclass(frozen=True, eq=False)
+class PlaneRecipe:
+    header: PlaneHeader
+    weights: NDArray[np.float32] | None = None
+    """`float32[terms, 64]`, for rate-distortion quantization. Without them, values are rounded."""
+    later_bits: float = 0.0
 
 
-def jpeg_recipe(quality: float) -> Recipe:
-    luma, chroma = (PlaneHeader(JpegTable(c, round(quality * QUALITY_ONE))) for c in (False, True))
-    return Recipe(YCBCR, (luma, chroma, chroma, luma))
-
-
-def fitted_recipe(tune: Tune, quality: float, depth: int, shrink: Shrink) -> Recipe:
+def plane_recipe(tune: Tune, plane: int, quality: float, depth: int, area: int) -> PlaneRecipe:
+    """`area` is the number of pixels that one sample covers."""
+    own = tune.planes[plane % 3]
     scales = tune.scales if depth == 8 else (*tune.scales[:-1], _FINEST_16_BIT_STEP)
-    scale = math.exp(np.interp(quality, QUALITIES, [math.log(scale) for scale in scales]))
-    shaping = min((100 - quality) / (100 - _FLATTEN_FROM), 1)
-
-    def plane(curve: tuple[float, ...], area: int) -> PlaneHeader:
-        # A sample that covers more pixels holds lower frequencies, and its error counts more often.
-        side = math.sqrt(area)
-        shape = np.interp(np.divide(KNOT_RADII, side), KNOT_RADII, curve).tolist()
-        knots = [min(max(round(STEP_ONE * scale * step**shaping / side), 1), MAX_STEP) for step in shape]
-        unit = knots[2]
-        while len(knots) > 1 and knots[-1] == knots[-2]:
-            knots.pop()
-        return PlaneHeader(
-            CurveTable(tuple(knots)), restoration=Restoration(tune.name, unit) if unit >= MIN_UNIT else None
-        )
-
-    luma = plane(tune.curves[0], 1)
-    first, second = (plane(curve, math.prod(shrink)) for curve in tune.curves[1:])
-    return Recipe(tune.colour, (luma, first, second, luma), 0.5 + 0.12 * shaping)
+    scale = STEP_ONE * math.exp(np.interp(quality, QUALITIES, [math.log(scale) for scale in scales]))
+    shaping = min((100 - quality) / (100 - _FADE_FROM), 1)
+    # A sample that covers more pixels holds lower frequencies, and its error counts more often.
+    side = math.sqrt(area)
+    shape = np.interp(np.divide(KNOT_RADII, side), STEP_RADII, own.steps).tolist()
+    ideal = [min(max(scale * step**shaping / side, 1), MAX_STEP) for step in shape]
+    knots = [round(step) for step in ideal]
+    restoration = Restoration(tune.name, knots[2]) if knots[2] >= MIN_UNIT else None
+    while len(knots) > 1 and knots[-1] == knots[-2]:
+        knots.pop()
+    header = PlaneHeader(CurveTable(tuple(knots)), restoration=restoration)
+    if not shaping:
+        return PlaneRecipe(header)
+    weights = np.array([np.interp(np.divide(RADII, side), WEIGHT_RADII, row) for row in own.weights])
+    weights[0] += _ROUNDING_WEIGHT * (1 - shaping) ** 3
+    # The weights make up for the rounding of the steps, so that size moves smoothly with quality.
+    weights *= np.square(header.table.steps() / np.interp(RADII, KNOT_RADII, ideal))
+    return PlaneRecipe(header, weights.astype(np.float32), own.later_bits)

@@ -88,12 +88,12 @@ class Corpus:
         return _planes(self._jpeg(picture))
 
     def picture(self) -> Image.Image:
-        return synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self._photo()
+        return synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self.photo()
 
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
 
-    def _photo(self) -> Image.Image:
+    def photo(self) -> Image.Image:
         random = self._random
         source = self._sources[random.choice(len(self._sources), p=self._shares / self._shares.sum())]
         whole = _cached(self._pictures, source, _read_picture)
