@@ -4,6 +4,7 @@ Each command is the click command `NAME` in the module `dctcodec.cli.NAME`. Only
 imported, because start-up is much of the time that a small file takes.
 """
 
+import gc
 import importlib
 import os
 import signal
@@ -63,9 +64,14 @@ class LazyGroup(click.Group):
 @click.version_option(dctcodec.__version__, "-V", "--version", message="dctcodec %(version)s")
 def cli() -> None:
     """Make JPEGs smaller without changing a byte of them, and compress other images."""
+    # The command's modules are loaded by now, and stay. Leaving them out of collections also speeds the exit.
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
 
 
 def main() -> None:
+    gc.disable()  # imports make many objects and no garbage
     # Before numpy loads: the work is spread over processes, so BLAS threads would only cost start-up time.
     for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")

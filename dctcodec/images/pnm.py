@@ -12,15 +12,15 @@ from dctcodec.limits import check_pixels
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10})"
-_HEADER = re.compile(rb"P([2356])" + 3 * _NUMBER + rb"(?:" + _COMMENT + rb")?\s")
+_HEADER = rb"P([2356])" + 3 * _NUMBER + rb"(?:" + _COMMENT + rb")?\s"
 
 
 def accepts(data: bytes) -> bool:
-    return _HEADER.match(data) is not None
+    return re.match(_HEADER, data) is not None
 
 
 def read(data: bytes, request: Request) -> Picture:
-    header = _HEADER.match(data)
+    header = re.match(_HEADER, data)
     assert header
     variant, width, height, maxval = map(int, header.groups())
     if not 0 < maxval < 65536 or not width or not height:
@@ -37,7 +37,7 @@ def read(data: bytes, request: Request) -> Picture:
         values = np.frombuffer(
             data, stored, min(count, (len(data) - header.end()) // stored.itemsize), header.end()
         )
-        if _HEADER.match(data, header.end() + values.nbytes):
+        if re.match(_HEADER, memoryview(data)[header.end() + values.nbytes :]):
             omissions = ("only the first of several images is used",)
     if len(values) < count:
         raise Damaged("the image is cut short")
