@@ -1,5 +1,5 @@
 """Many files in one run: find them, plan their outputs, work through them, and lose nothing on the way.
 
-`planning` turns paths and a task of `tasks` into jobs, and refuses a run that could do harm. `running`
-carries the jobs out, here, in a `pool` of processes or on a `cluster`. Only `storage` changes the disk.
+`planning` turns paths and a task (`encoding`, `decoding`) into jobs, and refuses a run that could do harm.
+`running` carries them out: here, in a `pool` of processes or on a `cluster`. Only `storage` changes the disk.
 """

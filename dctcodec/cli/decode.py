@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from dctcodec.batch.decoding import Decode
 from dctcodec.batch.planning import Placement
-from dctcodec.batch.tasks import Decode
 from dctcodec.cli.batch import Batch, batch_options, output_options
 from dctcodec.images.writing import format_for
 

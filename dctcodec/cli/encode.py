@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from dctcodec.batch.encoding import Encode
 from dctcodec.batch.planning import Placement
-from dctcodec.batch.tasks import Encode
 from dctcodec.cli.batch import Batch, WholeNumber, batch_options, output_options
 from dctcodec.container import MODEL_IDS
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings

@@ -1,6 +1,5 @@
 """Tell the user what became of each file, and of the run."""
 
-import json
 import time
 from collections import Counter
 
@@ -35,6 +34,8 @@ class Report:
         if self._as_json or outcome.warnings or outcome.status is Status.FAILED:
             self._progress.clear()
         if self._as_json:
+            import json
+
             click.echo(json.dumps({name: getattr(outcome, name) for name in _JSON_FIELDS}))
         for warning in outcome.warnings:
             complain(f"{outcome.input}: warning: {warning}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from dctcodec.batch.tasks import Verify
+from dctcodec.batch.decoding import Verify
 from dctcodec.cli.batch import Batch, batch_options
 
 
