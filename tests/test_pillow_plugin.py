@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pytest
@@ -68,6 +69,15 @@ def test_verify_finds_damage_that_the_checksums_hide():
     image = opened(write_container(Container("standard", (wrong_hash,))))
     with pytest.raises(OSError, match="hash"):
         image.verify()
+
+
+def test_the_examples_of_the_manual_run(testimages, tmp_path, monkeypatch):
+    manual = (testimages.parent / "docs" / "python.md").read_text(encoding="utf-8")
+    (tmp_path / "testimages").symlink_to(testimages)
+    monkeypatch.chdir(tmp_path)
+    for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
+        exec(example, {})
+    assert (tmp_path / "chelsea.dct").exists()
 
 
 def test_a_broken_file_raises_what_both_libraries_promise():

@@ -1,5 +1,6 @@
 """The same jobs on a Dask cluster whose workers see the same files."""
 
+import logging
 import os
 from collections.abc import Generator
 from dataclasses import replace
@@ -41,6 +42,7 @@ def _import_distributed() -> Any:
         import distributed
     except ImportError as error:
         raise Error("--scheduler needs Dask: pip install 'dctcodec[cluster]'") from error
+    logging.disable(logging.ERROR)  # what matters of its log reaches the user as a file's or the run's error
     return distributed
 
 

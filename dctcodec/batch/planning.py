@@ -4,6 +4,7 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,6 +14,8 @@ from dctcodec.batch.storage import EXISTS, PIPE, is_stream
 from dctcodec.batch.tasks import SUFFIX, Intent, Task
 from dctcodec.errors import Error
 from dctcodec.images.signatures import has_image_extension
+
+_TIME_STEP_SECONDS = 2  # of FAT, the coarsest file system
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ def _refuse_collisions(jobs: list[Job], placement: Placement) -> None:
 def _obstacle(job: Job, named_by_user: bool) -> Outcome | None:
     """Why this job cannot or need not write its target."""
     assert job.target
-    status, folder = Status.FAILED, os.path.dirname(job.target)
+    folder = os.path.dirname(job.target)
     if named_by_user and is_stream(job.target):
         return None
     if named_by_user and folder and not os.path.isdir(folder):
@@ -163,7 +166,21 @@ def _obstacle(job: Job, named_by_user: bool) -> Outcome | None:
     elif job.placement.overwrite:
         return None
     elif job.placement.skip_existing:
-        status, reason = Status.SKIPPED, "output exists"
+        return Outcome(
+            job.source.path,
+            Status.SKIPPED,
+            job.target,
+            reason="output exists",
+            warnings=_doubts(job.source, job.target),
+        )
     else:
         reason = f"{job.target} {EXISTS}"
-    return Outcome(job.source.path, status, job.target, reason=reason)
+    return Outcome(job.source.path, Status.FAILED, job.target, reason=reason)
+
+
+def _doubts(source: Source, target: str) -> tuple[str, ...]:
+    """An output has the time of its input. Cameras use a name twice, and people edit photos."""
+    with suppress(OSError):
+        if abs(os.path.getmtime(source.path) - os.path.getmtime(target)) > _TIME_STEP_SECONDS:
+            return (f"skipped, but {target} has another time, so it may hold another picture",)
+    return ()

@@ -11,6 +11,7 @@ from dctcodec.batch.outcome import Outcome, Refusal, Status
 from dctcodec.batch.storage import PIPE, is_temporary
 from dctcodec.errors import explain
 
+STDIN_IS_TERMINAL = "standard input is a terminal: pipe a file in, or name one"
 _STDIN = 0
 
 
@@ -62,7 +63,7 @@ def failure(path: str, error: BaseException) -> Outcome:
 
 def _standard_input() -> Source:
     if os.isatty(_STDIN):
-        raise Refusal("standard input is a terminal: pipe a file in, or name one")
+        raise Refusal(STDIN_IS_TERMINAL)
     with open(_STDIN, "rb", closefd=False) as pipe:
         return _drain(PIPE, pipe)
 

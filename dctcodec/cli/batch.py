@@ -93,8 +93,8 @@ class Batch:
     quiet: bool
     as_json: bool
 
-    def run(self, task: Task, placement: Placement | None = None) -> None:
-        """Plan, work and report. Exits with status 1 if any file failed."""
+    def run(self, task: Task, placement: Placement | None = None) -> int:
+        """Plan, work, report, and return the number of files done. Exits with status 1 if any failed."""
         alone = len(self.inputs) == 1 and not (self.recursive and os.path.isdir(self.inputs[0]))
         shows_progress = not self.quiet and not alone
         try:
@@ -120,6 +120,7 @@ class Batch:
             report.summarize(len(plan.jobs) + len(plan.settled))
         if report.failures:
             raise click.exceptions.Exit(1)
+        return len(plan.jobs)
 
     def _check(self, placement: Placement | None) -> None:
         to_stdout = placement is not None and writes_to_stdout(self.inputs, placement)

@@ -1,11 +1,13 @@
 """`dctcodec info`."""
 
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict
 
 import click
 
+from dctcodec.batch.sources import STDIN_IS_TERMINAL
 from dctcodec.cli.terminal import complain, format_size
 from dctcodec.container import MAGIC
 from dctcodec.description import Info, describe
@@ -20,6 +22,8 @@ from dctcodec.text import printable
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each file.")
 def info(files: tuple[str, ...], as_json: bool) -> None:
     """Show what each .dct FILE holds. This checks the checksums; verify also decodes."""
+    if "-" in files and sys.stdin.isatty():
+        raise click.UsageError(STDIN_IS_TERMINAL)
     failed = False
     for path in files:
         try:

@@ -6,6 +6,7 @@ import click
 
 from dctcodec.batch.decoding import Verify
 from dctcodec.cli.batch import Batch, batch_options
+from dctcodec.cli.terminal import Failure
 
 
 @click.command()
@@ -14,10 +15,11 @@ def verify(max_pixels: int, **batch: Any) -> None:
     """Decode each .dct INPUT in full, and write nothing.
 
     A packed JPEG is rebuilt and compared with the hash of the original. The exit status is 1 if any
-    file fails.
+    file fails, or if there is none.
 
     \b
     Example:
       dctcodec verify -r Archive
     """
-    Batch(**batch).run(Verify(max_pixels))
+    if not Batch(**batch).run(Verify(max_pixels)):  # an archive that is not mounted must not pass for sound
+        raise Failure("no .dct files were found")

@@ -1,7 +1,7 @@
 """An image in memory."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, BinaryIO, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,13 @@ COLOUR_MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 """Pillow's name for each number of colour channels."""
 
 FLOAT_SAMPLES = "floating-point samples are not supported: convert them to 8 or 16 bits"
+_BAND_PIXELS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
     samples: Samples
-    """`[height, width, channels]`: grey, RGB or CMYK."""
+    """`[height, width, channels]`: grey, RGB or CMYK. It may be a view, in any memory layout."""
     alpha: Samples | None = None
     """`[height, width]`, of the same type, not premultiplied. CMYK has none."""
     metadata: Metadata = field(default_factory=Metadata)
@@ -41,14 +42,21 @@ class Picture:
             )
         array = np.atleast_3d(array.astype(array.dtype.newbyteorder("="), copy=False))
         if array.shape[2] % 2 or cmyk:
-            return cls(np.ascontiguousarray(array))
-        return cls(np.ascontiguousarray(array[..., :-1]), np.ascontiguousarray(array[..., -1]))
+            return cls(array)
+        return cls(array[..., :-1], array[..., -1])
 
     def to_array(self) -> Samples:
         """The inverse of `from_array`; plain grey has two dimensions."""
         if self.alpha is not None:
             return np.dstack([self.samples, self.alpha])
         return self.samples[..., 0] if self.samples.shape[2] == 1 else self.samples
+
+    def write_samples(self, file: BinaryIO, byte_order: Literal["<", ">"]) -> None:
+        """Write the interleaved samples, a band at a time so that there is no second copy of them."""
+        rows = max(1, _BAND_PIXELS // self.size[0])
+        for band in (slice(top, top + rows) for top in range(0, self.size[1], rows)):
+            array = Picture(self.samples[band], None if self.alpha is None else self.alpha[band]).to_array()
+            file.write(np.ascontiguousarray(array, array.dtype.newbyteorder(byte_order)).data)
 
     @property
     def size(self) -> tuple[int, int]:

@@ -130,7 +130,7 @@ def to_pillow(picture: Picture) -> Image.Image:
     """Pillow has 16 bits for plain grey only, so anything else is narrowed. No metadata is attached."""
     if picture.depth == 16 and picture.mode == "L":
         return Image.fromarray(picture.to_array().astype("<u2", copy=False))
-    array = picture.narrowed().to_array()
+    array = np.ascontiguousarray(picture.narrowed().to_array())
     return Image.frombuffer(picture.mode, picture.size, array, "raw", picture.mode, 0, 1)
 
 

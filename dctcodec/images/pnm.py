@@ -1,5 +1,6 @@
 """PGM and PPM files, with any maximum value. Pillow narrows those above 255, and slowly."""
 
+import io
 import re
 
 import numpy as np
@@ -54,5 +55,7 @@ def write(picture: Picture) -> bytes:
     white = (1 << picture.depth) - 1
     maxval = min(picture.metadata.maxval or white, white)
     samples = picture.samples if maxval == white else rescale(picture.samples, white, maxval)
-    header = b"P%d\n%d %d\n%d\n" % (5 if picture.mode == "L" else 6, *picture.size, maxval)
-    return b"".join([header, np.ascontiguousarray(samples, f">u{samples.itemsize}").data])
+    file = io.BytesIO()
+    file.write(b"P%d\n%d %d\n%d\n" % (5 if picture.mode == "L" else 6, *picture.size, maxval))
+    Picture(samples).write_samples(file, ">")
+    return file.getvalue()

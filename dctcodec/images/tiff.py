@@ -18,7 +18,7 @@ from dctcodec.images import pillow, signatures
 from dctcodec.images.metadata import Metadata, valid_dpi
 from dctcodec.images.picture import FLOAT_SAMPLES, Picture, rescale
 from dctcodec.images.request import Request
-from dctcodec.limits import check_pixels
+from dctcodec.limits import MAX_METADATA_BYTES, check_pixels
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _CMYK = 0, 1, 2, 5
 _CHANNELS = {_WHITE_IS_ZERO: 1, _BLACK_IS_ZERO: 1, _RGB: 3, _CMYK: 4}
@@ -82,13 +82,14 @@ def read(data: bytes, request: Request) -> Picture:
 
 
 def write(picture: Picture) -> bytes:
-    array = np.atleast_3d(picture.to_array())
-    height, width, channels = array.shape
+    (width, height), channels = picture.size, len(picture.mode)
+    row_bytes = width * channels * picture.depth // 8
+    total_bytes = height * row_bytes
     metadata = picture.metadata
-    if array.nbytes + (1 << 27) >= 1 << 32:
+    if total_bytes + 2 * MAX_METADATA_BYTES >= 1 << 32:
         raise LimitExceeded("the image is too large for a TIFF file")
-    strip_rows = max(1, _STRIP_BYTES // array[0].nbytes)
-    strips = range(0, array.nbytes, strip_rows * array[0].nbytes)
+    strip_rows = max(1, _STRIP_BYTES // row_bytes)
+    strips = range(0, total_bytes, strip_rows * row_bytes)
 
     page = Directory()
     page.update(_descriptive_tags(_load_exif(metadata.exif)))
@@ -99,7 +100,7 @@ def write(picture: Picture) -> bytes:
     page[Tag.PhotometricInterpretation] = {1: _BLACK_IS_ZERO, 3: _RGB, 4: _CMYK}[picture.samples.shape[2]]
     page[Tag.RowsPerStrip] = strip_rows
     page[Tag.StripOffsets] = tuple(strips)  # Pillow adds the size of the directory
-    page[Tag.StripByteCounts] = tuple(min(strips.step, array.nbytes - start) for start in strips)
+    page[Tag.StripByteCounts] = tuple(min(strips.step, total_bytes - start) for start in strips)
     if picture.alpha is not None:
         page[Tag.ExtraSamples] = _STRAIGHT_ALPHA
     if metadata.dpi:
@@ -113,9 +114,10 @@ def write(picture: Picture) -> bytes:
         if value:
             page.tagtype[tag] = TiffTags.BYTE if tag == Tag.XMLPacket else TiffTags.UNDEFINED
             page[tag] = value
-    head = io.BytesIO()
-    page.save(head)
-    return b"".join([head.getvalue(), np.ascontiguousarray(array, f"<u{array.itemsize}").data])
+    file = io.BytesIO()
+    page.save(file)
+    picture.write_samples(file, "<")
+    return file.getvalue()
 
 
 @contextmanager
@@ -161,14 +163,14 @@ def _read_deep(data: bytes, index: int, page: Directory) -> Picture:
     if page.get(Tag.PlanarConfiguration) == _SEPARATE_PLANES:
         array = np.moveaxis(array.reshape(channels, *size), 0, 2)
     array = array.reshape(*size, channels)
-    samples = np.ascontiguousarray(array[..., :colours])
+    samples = array[..., :colours]
     if photometric == _WHITE_IS_ZERO:
         samples = ~samples
 
     meaning = page.get(Tag.ExtraSamples, [_STRAIGHT_ALPHA])[0]
     if channels == colours or photometric == _CMYK or meaning not in (_PREMULTIPLIED, _STRAIGHT_ALPHA):
         return Picture(samples)
-    alpha = np.ascontiguousarray(array[..., colours])
+    alpha = array[..., colours]
     if meaning == _PREMULTIPLIED:
         for row, opacity in zip(samples, alpha, strict=True):
             row[:] = np.minimum(np.rint(row * 65535.0 / np.maximum(opacity, 1)[:, None]), 65535)

@@ -65,6 +65,15 @@ class TestLibrary:
         assert "2 packed without loss, 2 skipped" in run("encode", "-r", "in", "--skip-existing").err
         assert os.stat("in/a.jpg.dct").st_ino == before
 
+    def test_an_existing_output_that_seems_to_be_of_another_file_gets_a_warning(self, run):
+        run("encode", "in/a.jpg")
+        assert run("encode", "in/a.jpg", "--skip-existing", "--quiet").err == ""
+        os.utime("in/a.jpg", (0, 0))
+        assert "may hold another picture" in run("encode", "in/a.jpg", "--skip-existing", "--quiet").err
+
+    def test_verify_does_not_pass_a_folder_without_dct_files(self, run):
+        assert "no .dct files were found" in run("verify", "-r", "in", status=1).err
+
     def test_several_folders_keep_their_names(self, run):
         run("encode", "-r", "in/2024/", "in/a.jpg", "-o", "out")
         assert tree("out").keys() == {f"{name}.dct" for name in JPEGS}
