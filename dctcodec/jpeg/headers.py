@@ -14,6 +14,8 @@ from dctcodec.jpeg.scan import Band, Member, Scan
 
 _MAX_SHIFT = 13
 _UNKNOWN_TABLE = np.ones(64, np.int64)
+_UNCODED_STEP = 255 * STEP_ONE
+"""For positions that no scan reached. The model expects zeros where the step is large."""
 
 
 class Headers:
@@ -87,9 +89,18 @@ class Headers:
             if not padded:
                 rows, cols = min(rows, frame.blocks(component).rows), frame.blocks(component).cols
             table = self._tables_by_component.get(index, _UNKNOWN_TABLE)
-            steps = np.clip(table * (STEP_ONE >> frame.depth - 8), 1, 0xFFFF).astype(np.uint16)
+            steps = table * (STEP_ONE >> frame.depth - 8) << self.missing_bits(index)
+            steps[[shift is None for shift in self._shifts[index]]] = _UNCODED_STEP
+            steps = np.clip(steps, 1, 0xFFFF).astype(np.uint16)
             layouts.append(Layout(rows, cols, steps, component.horizontal, component.vertical))
         return layouts
+
+    def missing_bits(self, component: int) -> NDArray[np.int16]:
+        """`int16[64]`: the low bits that no scan gave, as in a progressive file that is cut short.
+
+        The model codes the values without them, with steps that are larger to match.
+        """
+        return np.array([shift or 0 for shift in self._shifts[component]], np.int16)
 
     def _define_tables(self, payload: bytes) -> None:
         """Read a DQT payload (T.81 B.2.4.1). An incomplete table at the end is ignored."""

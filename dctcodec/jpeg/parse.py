@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dctcodec.coefficients import Coefficients, Plane
 from dctcodec.errors import LimitExceeded
@@ -94,9 +95,10 @@ class _Parser:
             for index in self._interleaved
         )
         planes = []
-        for layout in self._headers.layouts(padded):
+        for index, layout in enumerate(self._headers.layouts(padded)):
             # Letting go of each plane in turn keeps at most one copy in memory.
             values = self._planes.pop(0)[: layout.rows, : layout.cols]
+            _drop_low_bits(values, self._headers.missing_bits(index))
             planes.append(Plane(layout, np.ascontiguousarray(values)))
         if self._data.startswith(END_OF_IMAGE, self._end):
             self.parts.append(Literal(END_OF_IMAGE))
@@ -141,6 +143,13 @@ def _empty_planes(frame: Frame, data_bytes: int) -> list[Blocks]:
         np.zeros((rows * each.vertical, frame.mcus.cols * each.horizontal, 64), np.int16)
         for each in frame.components
     ]
+
+
+def _drop_low_bits(values: Blocks, counts: NDArray[np.int16]) -> None:
+    """T.81's point transform, in place. The bits are zero, but for what an unreadable scan left in them."""
+    for position in np.flatnonzero(counts):
+        column, count = values[..., position], counts[position]
+        column[:] = np.sign(column) * (np.abs(column) >> count) if position else column >> count
 
 
 def _has_plain_padding(values: Blocks, frame: Frame, component: Component) -> bool:

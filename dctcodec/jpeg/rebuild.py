@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dctcodec.coefficients import Layout
 from dctcodec.entropy import decode_coefficients
 from dctcodec.errors import Damaged
@@ -23,6 +26,7 @@ class Plan:
     recipe: Recipe
     frame: Frame
     layouts: list[Layout]
+    missing_bits: list[NDArray[np.int16]]
     scans: list[tuple[Scan, ScanNotes]]
     embedded: list["Plan"]
 
@@ -44,13 +48,18 @@ def make_plan(recipe: Recipe, budget: Budget) -> Plan:
             scans.append((scan, part.notes))
         elif isinstance(part, Recipe):
             embedded.append(make_plan(part, budget))
-    return Plan(recipe, headers.frame, headers.layouts(recipe.padded), scans, embedded)
+    layouts = headers.layouts(recipe.padded)
+    missing_bits = [headers.missing_bits(index) for index in range(len(layouts))]
+    return Plan(recipe, headers.frame, layouts, missing_bits, scans, embedded)
 
 
 def rebuild(plan: Plan, model: str, workers: int) -> Iterator[bytes]:
     """The bytes of the JPEG, in pieces."""
     coefficients = decode_coefficients(plan.recipe.coefficients, plan.layouts, model, workers)
     planes = [plane.values for plane in coefficients]
+    for values, missing_bits in zip(planes, plan.missing_bits, strict=True):
+        if missing_bits.any():
+            values <<= missing_bits
     scans, embedded = list(plan.scans), iter(plan.embedded)
     tables = dict(STANDARD_TABLES)
     derived: dict[int, HuffmanTable] | None = None
