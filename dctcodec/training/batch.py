@@ -13,14 +13,13 @@ from torch import Tensor
 from dctcodec.coefficients import STEP_ONE
 from dctcodec.models.features import LOWER_NEIGHBOURS, band_starts
 from dctcodec.models.guides import GAIN_DAMPING, GAIN_LIMIT
-from dctcodec.models.parameters import FEATURE_BITS
+from dctcodec.models.parameters import FEATURE_BITS, LOCAL_COUNT
 from dctcodec.training.records import Records
 
-_ONE = 1 << FEATURE_BITS
+Floats = NDArray[np.floating]
 
-
-def magnitude(values: Tensor) -> Tensor:
-    return torch.log2(1 + values.abs().clamp(max=1023))
+_ONE = np.float32(1 << FEATURE_BITS)
+_BEFORE = np.triu(np.ones((64, 64), np.float32), 1)
 
 
 class Batch:
@@ -37,55 +36,59 @@ class Batch:
         position = np.arange(64).repeat(counts)
         block = np.arange(len(position)) - (counts.cumsum() - counts).repeat(counts)
         self._site = 64 * block + position
-        self.site_by_position = torch.from_numpy(position * self.blocks + block)
-        """Where each site is in a flattened `[64, blocks]`."""
+        self.site = torch.from_numpy(self._site)
+        """Where each site is in a flattened `[blocks, 64]`."""
 
-        context = records["context"].astype(np.float32) / _ONE
+        context = records["context"] / _ONE
         self.context = torch.from_numpy(context)
         self.known = torch.from_numpy(records["known"].astype(np.float32))
         steps = records["steps"].astype(np.float32)
         values = records["values"].astype(np.float32)
         values[:, 0] -= records["level"] / steps[:, 0]
-        self.step, self.value = self._at_sites(steps), self._at_sites(values)
+        self._step, self._value = steps.take(self._site), values.take(self._site)
+        self.step, self.value = torch.from_numpy(self._step), torch.from_numpy(self._value)
 
-        end, is_stop = records["end"][block], np.isin(position, stops)
-        self.has_flag = torch.from_numpy(is_stop)
-        self.stopped = torch.from_numpy(is_stop & (end <= position))
-        self.weight = torch.from_numpy(records["weight"][block])
+        is_stop = np.isin(np.arange(64), stops).repeat(counts)
+        self.flags = torch.from_numpy(np.flatnonzero(is_stop))
+        """The sites that have a stop flag."""
+        stopped = is_stop & (records["end"].take(block) <= position)
+        self.stopped = torch.from_numpy(stopped.astype(np.float32))
+        self.weight = torch.from_numpy(records["weight"].take(block))
 
-        own = np.pad(np.log2(1 + np.abs(values).clip(max=1023)), ((0, 0), (0, 1)))
-        last_nonzero = np.maximum.accumulate((values != 0) * np.arange(64, dtype=np.int8), axis=1)
-        around = context[:, :256].reshape(-1, 4)[self._site]
-        self.neighbourhood = torch.from_numpy(
-            np.vstack([around.T, own.ravel()[65 * block + LOWER_NEIGHBOURS[:, position]]])
-        )
-        """`[6, sites]`: the local features before those of the candidates."""
-        empty_band = last_nonzero.ravel()[self._site - 1] < starts[position]
-        facts = [
-            torch.from_numpy(empty_band) * 2.0,
-            magnitude(self.step / STEP_ONE),
-            torch.full_like(self.step, 2),
-        ]
-        self.guide_candidates = torch.zeros(0, len(position))
-        if "moments" in (records.dtype.names or ()):
-            facts += self._follow_guides(records)
-        self.facts = torch.stack(facts)
-        """The local features after those of the candidates, but for those that stay zero."""
+        local = self._local = np.zeros((len(position), LOCAL_COUNT), np.float32)
+        local[:, :4] = context.reshape(-1, 4).take(block * (context.shape[1] // 4) + position, axis=0)
+        own = np.pad(_magnitude(values), ((0, 0), (0, 1)))
+        local[:, 4], local[:, 5] = (own.take(65 * block + lower.repeat(counts)) for lower in LOWER_NEIGHBOURS)
+        in_band = _BEFORE * (np.arange(64)[:, None] >= starts)
+        local[:, 8] = (np.float32(2) * ((own[:, :64] @ in_band == 0) & (starts > 0))).take(self._site)
+        local[:, 9], local[:, 10] = _magnitude(self._step / STEP_ONE), 2
+        guided = "moments" in (records.dtype.names or ())
+        self.guide_candidates = torch.from_numpy(self._follow_guides(records)) if guided else None
+        """`[sites, 4]`."""
 
-    def _follow_guides(self, records: Records) -> list[Tensor]:
-        own = (records["known"][:, -64:] - records["centres"].astype(np.float32))[:, None]
-        guides = records["innovations"].astype(np.float32)
-        before = np.triu(np.ones((64, 64), np.float32), 1)
-        product = ((own * guides).reshape(-1, 64) @ before).reshape(guides.shape) + records["moments"][
-            ..., :1
-        ]
-        energy = ((guides**2).reshape(-1, 64) @ before).reshape(guides.shape) + records["moments"][..., 1:]
-        ratios = product / (energy + GAIN_DAMPING)
-        gains = [self._at_sites(ratios[:, i]).clamp(-GAIN_LIMIT / _ONE, GAIN_LIMIT / _ONE) for i in range(2)]
-        innovations = [self._at_sites(guides[:, i]) / self.step for i in range(2)]
-        followed = [gain * innovation for gain, innovation in zip(gains, innovations, strict=True)]
-        self.guide_candidates = torch.stack(innovations + followed)
-        return [*map(magnitude, innovations), *gains, magnitude(followed[0])]
+    def features(self, candidates: Tensor) -> tuple[Tensor, Tensor]:
+        """`Features.local`, and `Features.observed` followed by a 1. No gradient passes through them."""
+        first, second = candidates.detach().numpy().T[:2]
+        self._local[:, 6], self._local[:, 7] = _magnitude(first), _magnitude(second)
+        observed = np.ones((len(first), 5), np.float32)
+        for column, value in ((0, self._value), (2, self._value - first)):
+            observed[:, column] = size = _magnitude(value)
+            observed[:, column + 1] = np.copysign(size, value)
+        return torch.from_numpy(self._local), torch.from_numpy(observed)
 
-    def _at_sites(self, array: NDArray[np.floating]) -> Tensor:
-        return torch.from_numpy(array.ravel()[self._site])
+    def _follow_guides(self, records: Records) -> Floats:
+        own = records["known"][:, -64:] - records["centres"].astype(np.float32)
+        candidates = np.empty((len(self._site), 4), np.float32)
+        for i in range(2):
+            guide, moments = records["innovations"][:, i].astype(np.float32), records["moments"][:, i]
+            ratio = (own * guide @ _BEFORE + moments[:, :1]) / (guide**2 @ _BEFORE + moments[:, 1:] + GAIN_DAMPING)
+            gain = ratio.take(self._site).clip(-GAIN_LIMIT / _ONE, GAIN_LIMIT / _ONE)
+            innovation = guide.take(self._site) / self._step
+            candidates[:, i], candidates[:, 2 + i] = innovation, gain * innovation
+            self._local[:, 11 + i], self._local[:, 13 + i] = _magnitude(innovation), gain
+        self._local[:, 15] = _magnitude(candidates[:, 2])
+        return candidates
+
+
+def _magnitude(values: Floats) -> Floats:
+    return torch.from_numpy(np.abs(values)).clamp_(max=1023).add_(1).log2_().numpy()

@@ -21,9 +21,9 @@ from dctcodec.models.parameters import (
     Arrays,
 )
 from dctcodec.training import likelihood
-from dctcodec.training.batch import Batch, magnitude
+from dctcodec.training.batch import Batch
 from dctcodec.training.constants import fixed
-from dctcodec.training.sites import by_position, unroll
+from dctcodec.training.sites import Unroll
 
 _MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
 _SUM_BITS = WEIGHT_BITS + FEATURE_BITS
@@ -64,13 +64,13 @@ class FloatNetwork(nn.Module):
         context = CHROMA_CONTEXT if shape.guided else LUMA_CONTEXT
         self.trunk = nn.Linear(context, shape.trunk) if shape.trunk else None
         self.state = nn.Linear(shape.trunk or context, shape.state)
-        self.update = nn.Parameter(torch.randn(shape.state, 64, 4).flatten(1) * 0.03)
+        self.update = nn.Parameter(torch.randn(64 * 4, shape.state) * 0.03)
         self.position = nn.Parameter(torch.zeros(64, shape.state))
         seen = shape.state + LOCAL_COUNT
         self.hidden = _Stack(shape.hidden, seen, 0.8) if shape.hidden else None
         outputs = _GATES + shape.linear + 4 * shape.guided
         self.head = _Stack(outputs, LOCAL_COUNT + shape.hidden if shape.hidden else seen, 0.02)
-        self.head_bias = torch.zeros(outputs, 1)
+        self.head_bias = torch.zeros(outputs)
         self.head_bias[_LOG_SIGMA], self.head_bias[_GATES] = -1, 1
 
         # High frequencies are small, so their weights on the large low ones must move slowly.
@@ -84,69 +84,61 @@ class FloatNetwork(nn.Module):
 
     def forward(self, batch: Batch) -> Tensor:
         """The cost of each site, in nats."""
-        linear = self._linear().transpose(0, 1).flatten(0, 1) @ batch.known.T
-        candidates = linear.view(self.shape.linear, -1).index_select(1, batch.site_by_position) / batch.step
-        unused = torch.zeros(LOCAL_COUNT - 8 - len(batch.facts), len(batch.step))
-        local = torch.cat([batch.neighbourhood, magnitude(candidates[:2]), batch.facts, unused])
-        residue = batch.value - candidates[0].detach()
-        size, distance = magnitude(batch.value), magnitude(residue)
-        observed = torch.stack(
-            [size, size.copysign(batch.value), distance, distance.copysign(residue), torch.ones_like(size)]
+        linear = (batch.known @ self._linear().flatten(0, 1).T).view(-1, self.shape.linear)
+        candidates = linear.gather(0, batch.site[:, None].expand(-1, self.shape.linear)) / batch.step[:, None]
+        source = self.trunk(batch.context).clamp(0, _MOST_ACTIVE) if self.trunk else batch.context
+        outputs = Unroll.apply(  # type: ignore[no-untyped-call]
+            self.state(source) + self.position[0],
+            self._update(),
+            self.hidden() if self.hidden else None,
+            self.head(),
+            batch.features(candidates),
+            batch.counts,
         )
-        outputs = self._outputs(batch, local, observed)
-        return self._cost(batch, outputs, torch.cat([candidates, batch.guide_candidates]))
+        if batch.guide_candidates is not None:
+            candidates = torch.cat([candidates, batch.guide_candidates], dim=1)
+        return self._cost(batch, outputs + self.head_bias, candidates)
 
     def _linear(self) -> Tensor:
         return self.linear_start + self.linear * self.linear_pace
 
-    def _outputs(self, batch: Batch, local: Tensor, observed: Tensor) -> Tensor:
-        """`[outputs, sites]`, from features `[features, sites]`."""
-        source = self.trunk(batch.context).clamp(0, _MOST_ACTIVE) if self.trunk else batch.context
-        state = self.state(source) + self.position[0]
-        first = self.hidden or self.head
-        outputs = unroll(state, observed.T, self._update(), local.T, first(), batch.counts)
-        if self.hidden:
-            outputs = by_position(torch.cat([local.T, outputs.relu()], dim=1), self.head(), batch.counts)
-        return outputs.T.contiguous() + self.head_bias
-
     def _update(self) -> Tensor:
         """As `Network.update`."""
-        return torch.cat(
-            [self.update.T.view(64, 4, -1), (self.position.roll(-1, 0) - self.position)[:, None]], 1
-        )
+        shifts = self.position.roll(-1, 0) - self.position
+        return torch.cat([self.update.view(64, 4, -1), shifts[:, None]], dim=1)
 
     def _cost(self, batch: Batch, outputs: Tensor, candidates: Tensor) -> Tensor:
-        first, gates = outputs.split([_GATES, len(candidates)])
-        stop, shape, log_sigma, offset = first
+        *singles, gates = outputs.split([1] * _GATES + [candidates.shape[1]], dim=1)
+        stop, shape, log_sigma, offset = (single[:, 0].contiguous() for single in singles)
         low, high = likelihood.LOWEST_LOG2_SIGMA, likelihood.HIGHEST_LOG2_SIGMA
         sigma = torch.exp2(log_sigma.clamp(low, high))
-        mu = (gates * candidates).sum(0) + offset * sigma
-        distance = torch.log1p((batch.value - mu).abs() / (sigma + 0.5))
+        mu = (gates * candidates) @ torch.ones(candidates.shape[1]) + offset * sigma
+        distance = torch.log(1 + (batch.value - mu).abs() / (sigma + 0.5))
         # The grid runs from −1 to 1 on each axis.
         width = (log_sigma - low) * (2 / (high - low)) - 1
-        grid = torch.stack([distance * (2 / likelihood.FURTHEST) - 1, width, shape], dim=1)
+        grid = torch.stack([distance * (2 / likelihood.FURTHEST) - 1, width, shape]).T
         log_p = functional.grid_sample(
             self.log_probabilities, grid[None, None, None], padding_mode="border", align_corners=True
         ).flatten()
         if self.training:
             # Past the border there is no slope to lead back.
-            log_p = log_p - 0.01 * (
-                functional.softshrink(shape, 1).square() + functional.softshrink(width, 1).square()
-            )
-        flag = functional.binary_cross_entropy_with_logits(stop, batch.stopped.float(), reduction="none")
-        return flag * batch.has_flag - log_p * ~batch.stopped
+            log_p = log_p - 0.01 * (functional.softshrink(shape, 1) ** 2 + functional.softshrink(width, 1) ** 2)
+        flags = functional.binary_cross_entropy_with_logits(
+            stop[batch.flags], batch.stopped[batch.flags], reduction="none"
+        )
+        return (log_p * (batch.stopped - 1)).index_add(0, batch.flags, flags)
 
     @torch.no_grad()
     def export(self, prefix: str) -> Arrays:
         """The arrays that `Network.from_arrays` reads."""
-        head, bias = self.head().numpy(), self.head_bias[:, 0].numpy().astype(np.float64)
+        head, bias = self.head().numpy(), self.head_bias.numpy().astype(np.float64)
         head[:, _SHAPE] *= lanes.LAPLACE_SHAPE
         head[[k for k in range(64) if k not in self.shape.stops], _STOP] = 0
         bias[_STOP] += (lanes.STOP_EVEN + 0.5) / lanes.STOP_UNIT
         bias[_SHAPE] += lanes.LAPLACE_SHAPE + 0.5
         bias[_LOG_SIGMA] += (lanes.LOG_SIGMA_ONE + 0.5) / lanes.LOG_SIGMA_OCTAVE
         position = fixed(self.position.numpy(), FEATURE_BITS)
-        update = fixed(self.update.numpy().T.reshape(64, 4, -1), WEIGHT_BITS)
+        update = fixed(self.update.numpy().reshape(64, 4, -1), WEIGHT_BITS)
         stop, log_sigma, offset, gates = self.shape.rates
         arrays = {
             "stops": np.array(self.shape.stops, np.int32),
