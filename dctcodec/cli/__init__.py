@@ -25,6 +25,7 @@ COMMANDS = {
     "info": "Show what .dct files hold.",
     "bench": "Compare with other codecs on a folder of images.",
     "analyze": "Run the paper's experiments on a folder of images.",
+    "train": "Fit a model's weights to folders of images.",
 }
 
 

@@ -13,10 +13,10 @@ class Channel(Protocol):
 
     def begin(self, diagonal: Diagonal) -> None: ...
 
-    def code_stops(self, k: int, count: int) -> None:
-        """Symbol 1 says that a block is zero from position k on."""
+    def code_stops(self, sites: int) -> None:
+        """Symbol 1 says that a block is zero from the site's position on."""
 
-    def code_values(self, k: int, count: int) -> None:
-        """After this, `Lanes.values[:, k]` is known."""
+    def code_values(self, sites: int) -> None:
+        """After this, the sites' `Lanes.values` are known."""
 
     def finish(self, diagonal: Diagonal) -> None: ...

@@ -34,7 +34,8 @@ class Chooser:
     _best_cost = cython.declare(cython.float[::1])
     _best_stop = cython.declare(cython.int[::1])
 
-    _active = cython.declare(cython.const_int[::1])
+    _place = cython.declare(cython.const_int[::1])
+    _level = cython.declare(cython.const_int[::1])
     _values = cython.declare(cython.short[:, ::1])
     _table = cython.declare(cython.const_int[::1])
     _centre = cython.declare(cython.const_int[::1])
@@ -42,7 +43,6 @@ class Chooser:
     _symbol = cython.declare(cython.int[::1])
 
     _bits = cython.declare(cython.const_float[:, ::1])
-    _table_level = cython.declare(cython.const_int[::1])
     _first_rank = cython.declare(cython.const_int[:, ::1])
     _flush_bits = cython.declare(cython.const_int[:, ::1])
 
@@ -59,10 +59,11 @@ class Chooser:
         self._later_bits = later_bits
         tables = shipped_tables()
         self._bits, self._flush_bits = tables.bits, tables.flush_bits
-        self._table_level, self._first_rank = tables.table_level, tables.first_rank
+        self._first_rank = tables.first_rank
 
     def attach(self, lanes: Lanes) -> None:
-        self._active, self._values, self._symbol = lanes.active, lanes.values, lanes.symbol
+        self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
+        self._values = lanes.values
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
         self._exact, self._weight = np.zeros((2, lanes.size, 64), np.float32)
         self._cost, self._best_cost = np.zeros((2, lanes.size), np.float32)
@@ -87,35 +88,37 @@ class Chooser:
                     self._weight[lane, k] += share * self._weights[term, k]
             self._end[lane], self._cost[lane], self._best_stop[lane] = end, 0, 64
 
-    def code_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            stopped: cython.float = self._cost[lane] + self._bits[self._table[lane], 1]
+    def code_stops(self, sites: cython.Py_ssize_t) -> None:
+        site: cython.Py_ssize_t
+        for site in range(sites):
+            lane: cython.Py_ssize_t = self._place[site] >> 6
+            k: cython.Py_ssize_t = self._place[site] & 63
+            stopped: cython.float = self._cost[lane] + self._bits[self._table[site], 1]
             if self._best_stop[lane] == 64 or stopped < self._best_cost[lane]:
                 self._best_stop[lane], self._best_cost[lane] = k, stopped
-            self._symbol[lane] = self._end[lane] <= k
-            self._cost[lane] += self._bits[self._table[lane], self._symbol[lane]]
+            self._symbol[site] = self._end[lane] <= k
+            self._cost[lane] += self._bits[self._table[site], self._symbol[site]]
 
-    def code_values(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
+    def code_values(self, sites: cython.Py_ssize_t) -> None:
+        site: cython.Py_ssize_t
+        for site in range(sites):
+            lane: cython.Py_ssize_t = self._place[site] >> 6
+            k: cython.Py_ssize_t = self._place[site] & 63
             exact: cython.float = min(max(self._exact[lane, k], -32767), 32766)
             # The two levels around the value; and zero, if it is next.
             below: cython.int = cython.cast(cython.int, exact)
             below -= below > exact
             best: cython.int = below
-            least: cython.float = self._price(lane, k, below)
-            cost: cython.float = self._price(lane, k, below + 1)
+            least: cython.float = self._price(site, below)
+            cost: cython.float = self._price(site, below + 1)
             if cost < least:
                 best, least = below + 1, cost
             if below == 1 or below == -2:
-                cost = self._price(lane, k, 0)
+                cost = self._price(site, 0)
                 if cost < least:
                     best, least = 0, cost
             self._values[lane, k] = best
-            self._symbol[lane] = self._symbol_of(lane, self._rank(lane, best))
+            self._symbol[site] = self._symbol_of(site, self._rank(site, best))
             self._cost[lane] += least
 
     def finish(self, diagonal: Diagonal) -> None:
@@ -129,13 +132,15 @@ class Chooser:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _price(self, lane: cython.Py_ssize_t, k: cython.Py_ssize_t, value: cython.int) -> cython.float:
-        table: cython.Py_ssize_t = self._table[lane]
-        rank: cython.int = self._rank(lane, value)
-        symbol: cython.int = self._symbol_of(lane, rank)
+    def _price(self, site: cython.Py_ssize_t, value: cython.int) -> cython.float:
+        lane: cython.Py_ssize_t = self._place[site] >> 6
+        k: cython.Py_ssize_t = self._place[site] & 63
+        table: cython.Py_ssize_t = self._table[site]
+        rank: cython.int = self._rank(site, value)
+        symbol: cython.int = self._symbol_of(site, rank)
         bits: cython.float = self._bits[table, symbol]
         if symbol == ESCAPE_SYMBOL:
-            level: cython.Py_ssize_t = self._table_level[table]
+            level: cython.Py_ssize_t = self._level[site]
             runs: cython.int = 1 + (
                 (rank - self._first_rank[level, symbol]) >> self._flush_bits[level, symbol]
             )
@@ -150,17 +155,15 @@ class Chooser:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _rank(self, lane: cython.Py_ssize_t, value: cython.int) -> cython.int:
-        residue: cython.int = (value - self._centre[lane]) * self._direction[lane]
+    def _rank(self, site: cython.Py_ssize_t, value: cython.int) -> cython.int:
+        residue: cython.int = (value - self._centre[site]) * self._direction[site]
         return 2 * abs(residue) - (residue > 0)
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _symbol_of(self, lane: cython.Py_ssize_t, rank: cython.int) -> cython.int:
-        first_rank: cython.p_const_int = cython.address(
-            self._first_rank[self._table_level[self._table[lane]], 0]
-        )
+    def _symbol_of(self, site: cython.Py_ssize_t, rank: cython.int) -> cython.int:
+        first_rank: cython.p_const_int = cython.address(self._first_rank[self._level[site], 0])
         symbol: cython.int = -1
         i: cython.Py_ssize_t
         for i in range(16):

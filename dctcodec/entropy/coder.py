@@ -12,7 +12,6 @@ from dctcodec.entropy.reader import Reader
 from dctcodec.entropy.stripes import split, stripe_layouts, stripe_rows
 from dctcodec.entropy.wavefront import Wavefront
 from dctcodec.entropy.writer import Writer
-from dctcodec.models.lanes import Lanes, lane_count
 from dctcodec.models.parameters import Weights, shipped_weights
 from dctcodec.models.stripe import Guidance, plane_model
 from dctcodec.parallel import map_ordered
@@ -61,12 +60,10 @@ def run_stripe(
     guidance = Guidance()
     for index, plane in enumerate(planes):
         if plane.values.size:
-            lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols))
+            predictor, lanes = plane_model(weights, plane.layout, guidance)
             channel = channel_of(index)
             channel.attach(lanes)
-            Wavefront(plane_model(weights, plane.layout, guidance, lanes), channel, lanes).run(
-                plane.values, known
-            )
+            Wavefront(predictor, channel, lanes).run(plane.values, known)
         guidance.planes.append(plane)
 
 

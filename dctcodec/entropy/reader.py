@@ -37,14 +37,14 @@ class Reader:
     # The first 0, 1, 2, ... rows of `_batch`, since slicing anew would cost more than a step's symbols.
     _batches: list[NDArray[np.float32]]
 
-    _active = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.short[:, ::1])
+    _place = cython.declare(cython.const_int[::1])
+    _level = cython.declare(cython.const_int[::1])
+    _values = cython.declare(cython.short[::1])
     _table = cython.declare(cython.const_int[::1])
     _centre = cython.declare(cython.const_int[::1])
     _direction = cython.declare(cython.const_int[::1])
     _symbol = cython.declare(cython.int[::1])
 
-    _table_level = cython.declare(cython.const_int[::1])
     _first_rank = cython.declare(cython.const_int[:, ::1])
     _flush_bits = cython.declare(cython.const_int[:, ::1])
 
@@ -62,27 +62,27 @@ class Reader:
         self._flushed_end = 8 * len(flushed)
         tables = shipped_tables()
         self._rows, self._flush_bits = tables.rows, tables.flush_bits
-        self._table_level, self._first_rank = tables.table_level, tables.first_rank
+        self._first_rank = tables.first_rank
 
     def attach(self, lanes: Lanes) -> None:
-        self._active, self._values, self._symbol = lanes.active, lanes.values, lanes.symbol
+        self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
+        self._values = lanes.values.ravel()
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._batch = batch = np.zeros((lanes.size, SYMBOLS), np.float32)
-        self._batches = [batch[:count] for count in range(lanes.size + 1)]
+        self._batch = batch = np.zeros((lanes.sites, SYMBOLS), np.float32)
+        self._batches = [batch[:count] for count in range(lanes.sites + 1)]
 
     def begin(self, diagonal: Diagonal) -> None:
         """Nothing is known in advance."""
 
-    def code_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        self._decode_symbols(count, 1)
+    def code_stops(self, sites: cython.Py_ssize_t) -> None:
+        self._decode_symbols(sites, 1)
 
-    def code_values(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        self._decode_symbols(count, ESCAPE_SYMBOL)
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            level: cython.Py_ssize_t = self._table_level[self._table[lane]]
-            symbol: cython.int = self._symbol[lane]
+    def code_values(self, sites: cython.Py_ssize_t) -> None:
+        self._decode_symbols(sites, ESCAPE_SYMBOL)
+        site: cython.Py_ssize_t
+        for site in range(sites):
+            level: cython.Py_ssize_t = self._level[site]
+            symbol: cython.int = self._symbol[site]
             rank: cython.int = self._first_rank[level, symbol]
             bits: cython.int = self._flush_bits[level, symbol]
             if symbol == ESCAPE_SYMBOL:
@@ -93,10 +93,10 @@ class Reader:
                         raise Damaged(_BROKEN)
             rank += self._take(bits)
             residue: cython.int = ((rank + 1) >> 1) * (2 * (rank & 1) - 1)
-            value: cython.int = self._centre[lane] + self._direction[lane] * residue
+            value: cython.int = self._centre[site] + self._direction[site] * residue
             if not -32768 <= value <= 32767:
                 raise Damaged(_BROKEN)
-            self._values[lane, k] = value
+            self._values[self._place[site]] = value
 
     def finish(self, diagonal: Diagonal) -> None:
         """Nothing is left to do."""
@@ -109,21 +109,21 @@ class Reader:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def _decode_symbols(self, count: cython.Py_ssize_t, last_symbol: cython.uint) -> cython.int:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            row: cython.p_const_float = cython.address(self._rows[self._table[self._active[slot]], 0])
-            memcpy(cython.address(self._batch[slot, 0]), row, 16 * cython.sizeof(cython.float))
+    def _decode_symbols(self, sites: cython.Py_ssize_t, last_symbol: cython.uint) -> cython.int:
+        site: cython.Py_ssize_t
+        for site in range(sites):
+            row: cython.p_const_float = cython.address(self._rows[self._table[site], 0])
+            memcpy(cython.address(self._batch[site, 0]), row, 16 * cython.sizeof(cython.float))
         # A memoryview would take as long to set up as ten symbols take to decode.
         decoded = cython.declare(cython.Py_buffer)
         PyObject_GetBuffer(
-            self._decode(self._family, self._batches[count]), cython.address(decoded), PyBUF_SIMPLE
+            self._decode(self._family, self._batches[sites]), cython.address(decoded), PyBUF_SIMPLE
         )
-        valid: cython.bint = decoded.len == 4 * count
+        valid: cython.bint = decoded.len == 4 * sites
         symbols: cython.p_uint = cython.cast(cython.p_uint, decoded.buf)
-        for slot in range(count if valid else 0):
-            valid &= symbols[slot] <= last_symbol
-            self._symbol[self._active[slot]] = symbols[slot]
+        for site in range(sites if valid else 0):
+            valid &= symbols[site] <= last_symbol
+            self._symbol[site] = symbols[site]
         PyBuffer_Release(cython.address(decoded))
         if not valid:
             raise Damaged(_BROKEN)

@@ -53,14 +53,11 @@ class Tables:
         """`float32[tables, 16]`: what each symbol costs with its flushed bits; for the escape, at the least."""
         # Rounded, so that the last bit of a machine's logarithm changes no choice made from these.
         bits = np.rint(1024 * (PRECISION - np.log2(self.frequencies))) / 1024
-        bits[: self.first_stop_table] += self.flush_bits[self.table_level] + (np.arange(SYMBOLS) == ESCAPE)
-        return np.asarray(bits, np.float32)
-
-    @cached_property
-    def table_level(self) -> NDArray[np.int32]:
-        """`int32[tables]`, for all but the stop tables."""
         counts = np.diff(self.first_table, append=self.first_stop_table)
-        return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        bits[: self.first_stop_table] += self.flush_bits.repeat(counts, axis=0) + (
+            np.arange(SYMBOLS) == ESCAPE
+        )
+        return np.asarray(bits, np.float32)
 
     @cached_property
     def first_rank(self) -> NDArray[np.int32]:

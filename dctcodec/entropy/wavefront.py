@@ -15,11 +15,12 @@ SHAPES = cython.declare(cython.int, SHAPE_COUNT)
 @cython.final
 @cython.cclass
 class Wavefront:
-    """One step takes one zigzag position of all the blocks of a diagonal from the model to the channel."""
+    """One step takes one group of positions of all the blocks of a diagonal from the model to the channel."""
 
     _model: object
     _channel: object
-    _is_stop = cython.declare(cython.const_uchar[::1])
+    # Each group's first position, its size, and whether a stop comes before it
+    _groups = cython.declare(cython.const_int[:, ::1])
 
     _active = cython.declare(cython.int[::1])
     _values = cython.declare(cython.short[:, ::1])
@@ -27,6 +28,8 @@ class Wavefront:
     _log_sigma = cython.declare(cython.const_int[::1])
     _shape = cython.declare(cython.const_int[::1])
     _stop = cython.declare(cython.const_int[::1])
+    _place = cython.declare(cython.int[::1])
+    _level = cython.declare(cython.int[::1])
     _table = cython.declare(cython.int[::1])
     _centre = cython.declare(cython.int[::1])
     _direction = cython.declare(cython.int[::1])
@@ -34,7 +37,7 @@ class Wavefront:
     _sigma_score = cython.declare(cython.int[::1])
     _mu_score = cython.declare(cython.int[::1])
 
-    # By log Σ
+    _level_of_log_sigma = cython.declare(cython.const_int[::1])
     _first_table = cython.declare(cython.const_int[::1])
     _fraction_steps = cython.declare(cython.const_int[::1])
     _scores = cython.declare(cython.const_short[:, :, ::1])
@@ -42,7 +45,9 @@ class Wavefront:
 
     def __init__(self, model: PlaneModel, channel: Channel, lanes: Lanes) -> None:
         self._model, self._channel = model, channel
-        self._is_stop = np.array([k in model.stops for k in range(64)], np.uint8)
+        order = lanes.order
+        self._groups = np.array([(g.start, len(g), g.start in order.stops) for g in order.groups], np.int32)
+        self._place, self._level = lanes.place, lanes.level
         self._active, self._values = lanes.active, lanes.values
         self._mu, self._log_sigma, self._shape, self._stop = (
             lanes.mu,
@@ -53,8 +58,9 @@ class Wavefront:
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
         self._symbol, self._sigma_score, self._mu_score = lanes.symbol, lanes.sigma_score, lanes.mu_score
         tables = shipped_tables()
-        self._first_table = tables.first_table[tables.level]
-        self._fraction_steps = tables.fraction_steps[tables.level]
+        self._first_table = tables.first_table
+        self._fraction_steps = tables.fraction_steps
+        self._level_of_log_sigma = tables.level
         self._scores = tables.scores
         self._first_stop_table = tables.first_stop_table
 
@@ -71,70 +77,76 @@ class Wavefront:
         model, channel = self._model, self._channel
         predict, code_values, observe = model.predict, channel.code_values, model.observe
         count: cython.Py_ssize_t = diagonal.count
-        k: cython.Py_ssize_t
+        group: cython.Py_ssize_t
         model.begin(diagonal)
         channel.begin(diagonal)
-        for k in range(64):
-            predict(k, count)
-            if self._is_stop[k]:
-                self._pick_stop_tables(count)
-                channel.code_stops(k, count)
-                self._score(count)
-                model.observe_stops(k, count)
+        for group in range(self._groups.shape[0]):
+            k: cython.Py_ssize_t = self._groups[group, 0]
+            size: cython.Py_ssize_t = self._groups[group, 1]
+            if self._groups[group, 2]:
+                model.predict_stops(k, count)
+                self._pick_stop_tables(k, count)
+                channel.code_stops(count)
                 count = self._drop_stopped(count)
                 if count == 0:
                     break
-            self._pick_tables(count)
-            code_values(k, count)
-            self._score(count)
-            observe(k, count)
+            predict(k, size, count)
+            self._pick_tables(k, size, count)
+            code_values(size * count)
+            self._score(size * count)
+            observe(k, size, count)
         channel.finish(diagonal)
         model.finish(diagonal)
         return None
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _pick_tables(self, count: cython.Py_ssize_t) -> cython.void:
+    def _pick_tables(
+        self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
         """Residues count towards μ from its nearest integer, so tables need fractions from 0 to ½ only."""
+        shapes: cython.int = SHAPES
+        site: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for site in range(count * size):
+            centre: cython.int = (self._mu[site] + 128) >> 8
+            fraction: cython.int = self._mu[site] - 256 * centre
+            level: cython.int = self._level_of_log_sigma[self._log_sigma[site]]
+            rounded: cython.int = (abs(fraction) * self._fraction_steps[level] + 64) >> 7
+            self._table[site] = self._first_table[level] + rounded * shapes + self._shape[site]
+            self._level[site], self._centre[site], self._direction[site] = level, centre, 1 | fraction >> 31
         slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            centre: cython.int = (self._mu[lane] + 128) >> 8
-            fraction: cython.int = self._mu[lane] - 256 * centre
-            log_sigma: cython.int = self._log_sigma[lane]
-            rounded: cython.int = (abs(fraction) * self._fraction_steps[log_sigma] + 64) >> 7
-            self._table[lane] = self._first_table[log_sigma] + rounded * SHAPES + self._shape[lane]
-            self._centre[lane] = centre
-            self._direction[lane] = 1 - 2 * (fraction < 0)
+        for i in range(size):
+            for slot in range(count):
+                self._place[slot * size + i] = 64 * self._active[slot] + k + i
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _pick_stop_tables(self, count: cython.Py_ssize_t) -> cython.void:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            self._table[self._active[slot]] = self._first_stop_table + self._stop[self._active[slot]]
+    def _pick_stop_tables(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
+        site: cython.Py_ssize_t
+        for site in range(count):
+            self._table[site] = self._first_stop_table + self._stop[site]
+            self._place[site] = 64 * self._active[site] + k
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _score(self, count: cython.Py_ssize_t) -> cython.void:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
+    def _score(self, sites: cython.Py_ssize_t) -> cython.void:
+        site: cython.Py_ssize_t
+        for site in range(sites):
             scores: cython.p_const_short = cython.address(
-                self._scores[self._table[lane], self._symbol[lane], 0]
+                self._scores[self._table[site], self._symbol[site], 0]
             )
-            self._sigma_score[lane] = scores[0]
-            self._mu_score[lane] = scores[1] * self._direction[lane]
+            self._sigma_score[site] = scores[0]
+            self._mu_score[site] = scores[1] * self._direction[site]
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _drop_stopped(self, count: cython.Py_ssize_t) -> cython.Py_ssize_t:
         kept: cython.Py_ssize_t = 0
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.int = self._active[slot]
-            self._active[kept] = lane
-            kept += self._symbol[lane] == 0
+        site: cython.Py_ssize_t
+        for site in range(count):
+            self._active[kept] = self._active[site]
+            kept += self._symbol[site] == 0
         return kept
 
     def _load(self, diagonal: Diagonal, values: NDArray[np.int16] | None) -> None:

@@ -29,8 +29,9 @@ class Writer:
     _pending: cython.ulonglong
     _pending_bits: cython.int
 
-    _active = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.const_short[:, ::1])
+    _place = cython.declare(cython.const_int[::1])
+    _level = cython.declare(cython.const_int[::1])
+    _values = cython.declare(cython.const_short[::1])
     _table = cython.declare(cython.const_int[::1])
     _centre = cython.declare(cython.const_int[::1])
     _direction = cython.declare(cython.const_int[::1])
@@ -38,7 +39,6 @@ class Writer:
     # The position after a block's last nonzero value
     _end = cython.declare(cython.int[::1])
 
-    _table_level = cython.declare(cython.const_int[::1])
     _first_rank = cython.declare(cython.const_int[:, ::1])
     _flush_bits = cython.declare(cython.const_int[:, ::1])
 
@@ -47,11 +47,12 @@ class Writer:
         self._notes = np.empty(blocks * _MOST_SYMBOLS, np.uint16)
         self._flushed = np.empty(blocks * _MOST_FLUSHED_BYTES + 1, np.uint8)
         tables = shipped_tables()
-        self._table_level, self._first_rank = tables.table_level, tables.first_rank
+        self._first_rank = tables.first_rank
         self._flush_bits = tables.flush_bits
 
     def attach(self, lanes: Lanes) -> None:
-        self._active, self._values, self._symbol = lanes.active, lanes.values, lanes.symbol
+        self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
+        self._values = lanes.values.ravel()
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
         self._end = np.zeros(lanes.size, np.int32)
 
@@ -59,31 +60,32 @@ class Writer:
         lane: cython.Py_ssize_t
         k: cython.short
         for lane in range(diagonal.count):
-            block: cython.p_const_short = cython.address(self._values[lane, 0])
+            block: cython.p_const_short = cython.address(self._values[64 * lane])
             end: cython.short = 0
             for k in range(64):
                 after: cython.short = (k + 1) * (block[k] != 0)
                 end = max(end, after)
             self._end[lane] = end
 
-    def code_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            self._note(self._active[slot], self._end[self._active[slot]] <= k)
+    def code_stops(self, sites: cython.Py_ssize_t) -> None:
+        site: cython.Py_ssize_t
+        for site in range(sites):
+            self._note(site, self._end[self._place[site] >> 6] <= self._place[site] & 63)
 
-    def code_values(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        slot: cython.Py_ssize_t
+    def code_values(self, sites: cython.Py_ssize_t) -> None:
+        site: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            residue: cython.int = (self._values[lane, k] - self._centre[lane]) * self._direction[lane]
+        for site in range(sites):
+            residue: cython.int = (self._values[self._place[site]] - self._centre[site]) * self._direction[
+                site
+            ]
             rank: cython.int = 2 * abs(residue) - (residue > 0)
-            level: cython.Py_ssize_t = self._table_level[self._table[lane]]
+            level: cython.Py_ssize_t = self._level[site]
             first_rank: cython.p_const_int = cython.address(self._first_rank[level, 0])
             symbol: cython.int = -1
             for i in range(16):
                 symbol += rank >= first_rank[i]
-            self._note(lane, symbol)
+            self._note(site, symbol)
 
             rest: cython.int = rank - first_rank[symbol]
             bits: cython.int = self._flush_bits[level, symbol]
@@ -114,9 +116,9 @@ class Writer:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _note(self, lane: cython.Py_ssize_t, symbol: cython.int) -> cython.void:
-        self._symbol[lane] = symbol
-        self._notes[self._noted] = 16 * self._table[lane] + symbol
+    def _note(self, site: cython.Py_ssize_t, symbol: cython.int) -> cython.void:
+        self._symbol[site] = symbol
+        self._notes[self._noted] = 16 * self._table[site] + symbol
         self._noted += 1
 
     @cython.cfunc

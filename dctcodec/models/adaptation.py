@@ -28,41 +28,36 @@ class Adaptation:
     _rates = cython.declare(cython.const_int[::1])
     _scores = cython.declare(cython.const_int[:, ::1])
     _source = cython.declare(cython.const_short[:, :])
-    _active = cython.declare(cython.const_int[::1])
 
     def __init__(
-        self,
-        layer: Layer,
-        rates: NDArray[np.integer],
-        source: NDArray[np.int16],
-        scores: NDArray[np.int32],
-        active: NDArray[np.int32],
+        self, layer: Layer, rates: NDArray[np.integer], source: NDArray[np.int16], scores: NDArray[np.int32]
     ) -> None:
-        """`scores`, `int32[outputs, lanes]`, holds the slope of the log-probability along each output."""
+        """`scores`, `int32[outputs, sites]`, holds the slope of the log-probability along each output."""
         self.layer = Layer(layer.weights.copy(), layer.bias)
         self._trained, self._weights = layer.weights, self.layer.weights
         self._drift = np.zeros(layer.weights.shape, np.int32)
         self._gradient = np.zeros(layer.inputs, np.int32)
-        self._rates, self._scores, self._source, self._active = rates, scores, source, active
+        self._rates, self._scores, self._source = rates, scores, source
 
-    def learn(
-        self,
-        k: cython.Py_ssize_t,
-        count: cython.Py_ssize_t,
-        first: cython.Py_ssize_t,
-        stop: cython.Py_ssize_t,
-    ) -> None:
-        """Take one step on the outputs from `first` up to `stop` of map k."""
+    def learn(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        """Take one step on each map of the group."""
         output: cython.Py_ssize_t
-        for output in range(first, stop):
-            if self._rates[output]:
-                self._sum_gradient(output, count)
-                self._descend(k, output)
+        i: cython.Py_ssize_t
+        for output in range(self._rates.shape[0]):
+            for i in range(size if self._rates[output] else 0):
+                self._sum_gradient(output, i, size, count)
+                self._descend(k + i, output)
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def _sum_gradient(self, output: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
+    def _sum_gradient(
+        self,
+        output: cython.Py_ssize_t,
+        first: cython.Py_ssize_t,
+        size: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+    ) -> cython.void:
         gradient: cython.p_int = cython.address(self._gradient[0])
         inputs: cython.Py_ssize_t = 16 * (self._gradient.shape[0] >> 4)
         slot: cython.Py_ssize_t
@@ -70,9 +65,8 @@ class Adaptation:
         for i in range(inputs):
             gradient[i] = 0
         for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            score: cython.short = self._scores[output, lane]
-            source: cython.p_const_short = cython.address(self._source[lane, 0])
+            score: cython.short = self._scores[output, first + slot * size]
+            source: cython.p_const_short = cython.address(self._source[first + slot * size, 0])
             for i in range(inputs):
                 gradient[i] += score * source[i]
 

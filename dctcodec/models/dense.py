@@ -60,27 +60,60 @@ class Dense:
 
     def run(self, index: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
         """Apply map `index` to `count` lanes."""
-        inputs: cython.Py_ssize_t = self._weights.shape[2]
-        outputs: cython.Py_ssize_t = self._weights.shape[1]
-        row: cython.Py_ssize_t
+        self._multiply(index, self._weights.shape[1], self._weights.shape[2], 0, 1, count)
+
+    def run_part(
+        self,
+        index: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+        outputs: cython.Py_ssize_t,
+        inputs: cython.Py_ssize_t,
+    ) -> None:
+        """As `run`, when only the first `outputs` are wanted, and the weights past `inputs` are zero."""
+        self._multiply(index, outputs, inputs, 0, 1, count)
+
+    def run_sites(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        """The source's rows are sites, `size` to a lane. Apply the maps from k on, one to each."""
+        i: cython.Py_ssize_t
+        for i in range(size):
+            self._multiply(k + i, self._weights.shape[1], self._weights.shape[2], i, size, count)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _multiply(
+        self,
+        index: cython.Py_ssize_t,
+        outputs: cython.Py_ssize_t,
+        inputs: cython.Py_ssize_t,
+        start: cython.Py_ssize_t,
+        stride: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+    ) -> cython.void:
+        """On the rows `active[start::stride]`."""
+        active: cython.p_const_int = cython.address(self._active[start])
+        tile: cython.Py_ssize_t
+        pair: cython.Py_ssize_t
         slot: cython.Py_ssize_t
-        for slot in range(0, count, 2):
-            # An odd lane out is paired with itself.
-            first: cython.Py_ssize_t = self._active[slot]
-            second: cython.Py_ssize_t = self._active[min(slot + 1, count - 1)]
-            for row in range(0, outputs, 4):
+        for tile in range((outputs + 3) >> 2):
+            weights: cython.p_const_short = cython.address(self._weights[index, 4 * tile, 0])
+            bias: cython.p_const_int = cython.address(self._bias[index, 4 * tile])
+            for pair in range((count + 1) >> 1):
+                # An odd row out is paired with itself.
+                first: cython.Py_ssize_t = active[stride * 2 * pair]
+                second: cython.Py_ssize_t = active[stride * min(2 * pair + 1, count - 1)]
                 _multiply_tile(
-                    cython.address(self._weights[index, row, 0]),
-                    cython.address(self._bias[index, row]),
-                    inputs >> 4,
+                    weights,
+                    self._weights.shape[2],
+                    bias,
+                    (inputs + 15) >> 4,
                     cython.address(self._source[first, 0]),
                     cython.address(self._source[second, 0]),
-                    cython.address(self._sums[first, row]),
-                    cython.address(self._sums[second, row]),
+                    cython.address(self._sums[first, 4 * tile]),
+                    cython.address(self._sums[second, 4 * tile]),
                 )
         if self._stores:
             for slot in range(count):
-                self._store(self._active[slot])
+                self._store(active[stride * slot])
 
     @cython.cfunc
     @cython.inline
@@ -102,6 +135,7 @@ class Dense:
 @cython.exceptval(check=False)
 def _multiply_tile(
     weights: cython.p_const_short,
+    row: cython.Py_ssize_t,
     bias: cython.p_const_int,
     groups: cython.Py_ssize_t,
     x: cython.p_const_short,
@@ -110,7 +144,6 @@ def _multiply_tile(
     y_sums: cython.p_int,
 ) -> cython.void:
     """Four rows times two lanes: eight sums in registers, so each value loaded is used several times."""
-    inputs: cython.Py_ssize_t = 16 * groups
     x0: cython.int = 0
     x1: cython.int = 0
     x2: cython.int = 0
@@ -120,14 +153,14 @@ def _multiply_tile(
     y2: cython.int = 0
     y3: cython.int = 0
     i: cython.Py_ssize_t
-    for i in range(inputs):
+    for i in range(16 * groups):
         x0 += weights[i] * x[i]
         y0 += weights[i] * y[i]
-        x1 += weights[inputs + i] * x[i]
-        y1 += weights[inputs + i] * y[i]
-        x2 += weights[2 * inputs + i] * x[i]
-        y2 += weights[2 * inputs + i] * y[i]
-        x3 += weights[3 * inputs + i] * x[i]
-        y3 += weights[3 * inputs + i] * y[i]
+        x1 += weights[row + i] * x[i]
+        y1 += weights[row + i] * y[i]
+        x2 += weights[2 * row + i] * x[i]
+        y2 += weights[2 * row + i] * y[i]
+        x3 += weights[3 * row + i] * x[i]
+        y3 += weights[3 * row + i] * y[i]
     x_sums[0], x_sums[1], x_sums[2], x_sums[3] = x0 + bias[0], x1 + bias[1], x2 + bias[2], x3 + bias[3]
     y_sums[0], y_sums[1], y_sums[2], y_sums[3] = y0 + bias[0], y1 + bias[1], y2 + bias[2], y3 + bias[3]

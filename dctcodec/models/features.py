@@ -1,10 +1,9 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """What the learned models see of one coefficient, before and after it is coded."""
 
-from collections.abc import Sequence
-
 import cython
 import numpy as np
+from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import UNZIGZAG, ZIGZAG, Layout
@@ -23,18 +22,13 @@ LOWER_NEIGHBOURS = np.array(
 """`int32[2, 64]`: the positions one frequency lower across, and down; 64 where there is none."""
 
 
-def band_starts(stops: Sequence[int]) -> NDArray[np.int32]:
-    """For each position, the last stop before it, or 0."""
-    return np.array([0, *stops], np.int32)[np.searchsorted(stops, np.arange(64))]
-
-
 @cython.final
 @cython.cclass
 class Features:
     """Values here are in steps with 8 fraction bits, and DC is relative to `origin`, `int32[lanes]`.
 
-    `describe` fills `local`, `int16[lanes, 16]`, and the `candidates` for μ, `int32[lanes, gates]`.
-    `observe` fills `observed`, `int16[lanes, 4]`: the magnitude of the value and of its distance from the
+    `describe` fills `local`, `int16[sites, 16]`, and the `candidates` for μ, `int32[sites, gates]`.
+    `observe` fills `observed`, `int16[sites, 4]`: the magnitude of the value and of its distance from the
     first candidate, each without and with its sign.
     """
 
@@ -57,6 +51,7 @@ class Features:
     _gains = cython.declare(cython.const_int[:, ::1])
     # Sixteenths of a level, with 10 fraction bits
     _linear_sums = cython.declare(cython.const_int[:, ::1])
+    _linear_count: cython.Py_ssize_t
     _linear: object
     _guides: object
 
@@ -65,14 +60,15 @@ class Features:
     _inverse_steps = cython.declare(cython.const_longlong[::1])
     _step_magnitudes = cython.declare(cython.const_short[::1])
     _lower = cython.declare(cython.const_int[:, ::1])
-    _band_starts = cython.declare(cython.const_int[::1])
+    _last_stop = cython.declare(cython.const_int[::1])
+    _group_index = cython.declare(cython.const_int[::1])
     _table = cython.declare(cython.const_short[::1])
 
     def __init__(
         self, network: Network, layout: Layout, context: Context, lanes: Lanes, local: NDArray[np.int16]
     ) -> None:
-        self._candidates = self.candidates = np.zeros((lanes.size, network.head.outputs - 4), np.int32)
-        self._observed = self.observed = np.zeros((lanes.size, 4), np.int16)
+        self._candidates = self.candidates = np.zeros((lanes.sites, network.head.outputs - 3), np.int32)
+        self._observed = self.observed = np.zeros((lanes.sites, 4), np.int16)
         self._origin = self.origin = np.zeros(lanes.size, np.int32)
         self._last_nonzero = np.zeros(lanes.size, np.int32)
         self._local = local
@@ -88,7 +84,9 @@ class Features:
         self._steps = layout.steps.astype(np.int32)
         self._inverse_steps = (1 << 30) // layout.steps.astype(np.longlong)
         self._step_magnitudes = step_magnitudes(layout.steps)
-        self._lower, self._band_starts = LOWER_NEIGHBOURS, band_starts(network.stops)
+        self._lower, self._last_stop = LOWER_NEIGHBOURS, network.order.last_stop
+        self._group_index = np.searchsorted(network.order.starts, np.arange(64)).astype(np.int32)
+        self._linear_count = network.candidates
         self._table = constants().magnitude
 
     def begin(self, diagonal: Diagonal) -> None:
@@ -97,56 +95,72 @@ class Features:
             self._origin[lane] = (self._level[lane] * self._inverse_steps[0]) >> 22
             self._last_nonzero[lane] = 0
 
-    def describe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        self._linear.run(k, count)
-        inverse_step: cython.longlong = self._inverse_steps[k]
-        step_magnitude: cython.short = self._step_magnitudes[k]
-        lower_across: cython.Py_ssize_t = self._lower[0, k]
-        lower_down: cython.Py_ssize_t = self._lower[1, k]
-        band_start: cython.int = self._band_starts[k]
-        linear_count: cython.Py_ssize_t = self._linear_sums.shape[1]
+    def describe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        linear_count: cython.Py_ssize_t = self._linear_count
+        self._linear.run_part(self._group_index[k], count, size * linear_count, 48 + k)
+        guided: cython.bint = self._guides is not None
+        position: cython.Py_ssize_t
         slot: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            candidates: cython.p_int = cython.address(self._candidates[lane, 0])
-            sums: cython.p_const_int = cython.address(self._linear_sums[lane, 0])
-            for i in range(linear_count):
-                candidates[i] = (sums[i] * inverse_step) >> 32
-            local: cython.p_short = cython.address(self._local[lane, 0])
-            around: cython.p_const_short = cython.address(self._context[lane, 4 * k])
-            own: cython.p_short = cython.address(self._magnitudes[lane, 0])
-            local[0], local[1], local[2], local[3] = around[0], around[1], around[2], around[3]
-            local[4], local[5] = own[lower_across], own[lower_down]
-            local[6], local[7] = self._magnitude(candidates[0]), self._magnitude(candidates[1])
-            local[8] = 512 * (self._last_nonzero[lane] < band_start)
-            local[9] = step_magnitude
-            if self._guides is not None:
-                self._describe_guides(lane, k, local, candidates + linear_count)
+        for position in range(k, k + size):
+            inverse_step: cython.longlong = self._inverse_steps[position]
+            step_magnitude: cython.short = self._step_magnitudes[position]
+            lower_across: cython.Py_ssize_t = self._lower[0, position]
+            lower_down: cython.Py_ssize_t = self._lower[1, position]
+            last_stop: cython.int = self._last_stop[position]
+            for slot in range(count):
+                lane: cython.Py_ssize_t = self._active[slot]
+                site: cython.Py_ssize_t = slot * size + position - k
+                candidates: cython.p_int = cython.address(self._candidates[site, 0])
+                sums: cython.p_const_int = cython.address(
+                    self._linear_sums[lane, (position - k) * linear_count]
+                )
+                local: cython.p_short = cython.address(self._local[site, 0])
+                candidates[0] = (sums[0] * inverse_step) >> 32
+                local[6] = local[7] = self._magnitude(candidates[0])
+                if linear_count > 1:
+                    for i in range(1, linear_count):
+                        candidates[i] = (sums[i] * inverse_step) >> 32
+                    local[7] = self._magnitude(candidates[linear_count - 1])
+                memcpy(
+                    local, cython.address(self._context[lane, 4 * position]), 4 * cython.sizeof(cython.short)
+                )
+                local[4], local[5] = self._magnitudes[lane, lower_across], self._magnitudes[lane, lower_down]
+                local[8] = 512 * (self._last_nonzero[lane] < last_stop)
+                local[9] = step_magnitude
+                if guided:
+                    self._describe_guides(lane, position, local, candidates + linear_count)
 
-    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        step: cython.longlong = self._steps[k]
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
         limit: cython.longlong = LIMIT
         slot: cython.Py_ssize_t
+        position: cython.Py_ssize_t
+        site: cython.Py_ssize_t = 0
         for slot in range(count):
             lane: cython.Py_ssize_t = self._active[slot]
-            whole: cython.int = self._values[lane, k]
-            value: cython.int = 256 * whole
-            dequantized: cython.longlong = whole * step
-            if k == 0:
-                value -= self._origin[lane]
-                dequantized -= self._level[lane]
-            self._known[lane, 48 + k] = min(max(dequantized, -limit), limit)
-            self._last_nonzero[lane] = max(self._last_nonzero[lane], k * (whole != 0))
-            residue: cython.int = value - self._candidates[lane, 0]
-            size: cython.short = self._magnitude(value)
-            distance: cython.short = self._magnitude(residue)
-            self._magnitudes[lane, k] = size
-            observed: cython.p_short = cython.address(self._observed[lane, 0])
-            observed[0], observed[1] = size, size * (1 - 2 * (value < 0))
-            observed[2], observed[3] = distance, distance * (1 - 2 * (residue < 0))
+            values: cython.p_const_short = cython.address(self._values[lane, 0])
+            known: cython.p_short = cython.address(self._known[lane, 48])
+            magnitudes: cython.p_short = cython.address(self._magnitudes[lane, 0])
+            last_nonzero: cython.int = self._last_nonzero[lane]
+            for position in range(k, k + size):
+                value: cython.int = 256 * values[position]
+                dequantized: cython.longlong = values[position] * self._steps[position]
+                last_nonzero = position if value else last_nonzero
+                if position == 0:
+                    value -= self._origin[lane]
+                    dequantized -= self._level[lane]
+                known[position] = min(max(dequantized, -limit), limit)
+                residue: cython.int = value - self._candidates[site, 0]
+                magnitude: cython.short = self._magnitude(value)
+                distance: cython.short = self._magnitude(residue)
+                magnitudes[position] = magnitude
+                observed: cython.p_short = cython.address(self._observed[site, 0])
+                observed[0], observed[1] = magnitude, magnitude * (1 | value >> 31)
+                observed[2], observed[3] = distance, distance * (1 | residue >> 31)
+                site += 1
+            self._last_nonzero[lane] = last_nonzero
         if self._guides is not None:
-            self._guides.observe(k, count)
+            self._guides.observe(k, size, count)
 
     @cython.cfunc
     @cython.inline

@@ -87,18 +87,23 @@ class Guides:
                     self._moments[lane, guide, i] = (left + self._history[row, col & 3, guide, i]) >> 2
                 self._update_gain(lane, guide)
 
-    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        """Call once position k is in `known`."""
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        """Call once the group is in `known`."""
         guides: cython.Py_ssize_t = len(self._sources)
         slot: cython.Py_ssize_t
         guide: cython.Py_ssize_t
+        i: cython.Py_ssize_t
         for slot in range(count):
             lane: cython.Py_ssize_t = self._active[slot]
-            own: cython.longlong = self._known[lane, 48 + k] - self._centres[lane, k]
             for guide in range(guides):
-                other: cython.longlong = self._innovations[lane, guide, k]
-                self._moments[lane, guide, 0] += own * other
-                self._moments[lane, guide, 1] += other * other
+                product: cython.longlong = 0
+                energy: cython.longlong = 0
+                for i in range(k, k + size):
+                    other: cython.longlong = self._innovations[lane, guide, i]
+                    product += (self._known[lane, 48 + i] - self._centres[lane, i]) * other
+                    energy += other * other
+                self._moments[lane, guide, 0] += product
+                self._moments[lane, guide, 1] += energy
                 self._update_gain(lane, guide)
 
     def finish(self, diagonal: Diagonal) -> None:

@@ -6,6 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
+from dctcodec.models.order import Order
+
 MU_BITS = 8
 """Fraction bits of μ, which is in quantization steps."""
 
@@ -52,49 +54,46 @@ def lane_count(rows: int, cols: int) -> int:
 
 
 class Lanes:
-    """Arrays with one entry a lane. A step concerns the lanes `active[:count]`."""
+    """The blocks of a diagonal, and the sites of one step.
 
-    def __init__(self, size: int) -> None:
+    A step takes a group of positions in the lanes `active[:count]`. Each position of each is a *site*, lane by
+    lane. A step of stop flags has one site a lane.
+    """
+
+    def __init__(self, size: int, order: Order) -> None:
         self.size = size
+        self.order = order
+        self.sites = size * order.widest
         self.active = np.arange(size, dtype=np.int32)
         self.values = np.zeros((size, 64), np.int16)
         """The blocks, zigzag. A model reads only the positions that are already coded."""
 
         # From the model, in the units above.
-        self.mu = np.zeros(size, np.int32)
-        self.log_sigma = np.zeros(size, np.int32)
-        self.shape = np.zeros(size, np.int32)
-        self.stop = np.zeros(size, np.int32)
+        self.mu, self.log_sigma, self.shape, self.stop = np.zeros((4, self.sites), np.int32)
 
-        # Inside the coder: a value is `centre + direction * residue`, and the residue gives the symbol.
-        self.table = np.zeros(size, np.int32)
-        self.centre = np.zeros(size, np.int32)
-        self.direction = np.zeros(size, np.int32)
-        self.symbol = np.zeros(size, np.int32)
+        # Inside the coder. `place` is 64 * lane + position. A value is `centre + direction * residue`, and
+        # the residue gives the symbol, by the runs of the table's `level`.
+        self.place, self.table, self.level = np.zeros((3, self.sites), np.int32)
+        self.centre, self.direction, self.symbol = np.zeros((3, self.sites), np.int32)
 
-        # Back to the model: the slopes of the coded symbol's log-probability, with `SCORE_BITS` fraction bits.
-        self.sigma_score = np.zeros(size, np.int32)
-        """Along log2 Σ; after a stop flag, along the log-odds."""
-        self.mu_score = np.zeros(size, np.int32)
-        """Along μ / Σ."""
+        # Back to the model: the slopes of the coded symbol's log-probability along log2 Σ and along μ / Σ,
+        # with `SCORE_BITS` fraction bits.
+        self.sigma_score, self.mu_score = np.zeros((2, self.sites), np.int32)
 
 
 class PlaneModel(Protocol):
-    """A model at work on one plane of one stripe. The wavefront calls it in this order."""
-
-    @property
-    def stops(self) -> tuple[int, ...]:
-        """The zigzag positions before which a flag says whether the rest of the block is zero."""
+    """A model at work on one plane of one stripe. A group is the `size` positions from k on."""
 
     def begin(self, diagonal: Diagonal) -> None: ...
 
-    def predict(self, k: int, count: int) -> None:
-        """Fill `mu`, `log_sigma`, `shape` and `stop` for zigzag position k."""
+    def predict_stops(self, k: int, count: int) -> None:
+        """Fill `stop`."""
 
-    def observe_stops(self, k: int, count: int) -> None: ...
+    def predict(self, k: int, size: int, count: int) -> None:
+        """Fill `mu`, `log_sigma` and `shape`."""
 
-    def observe(self, k: int, count: int) -> None:
-        """Take in `values[:, k]` and the scores."""
+    def observe(self, k: int, size: int, count: int) -> None:
+        """Take in the group's `values`, and the scores."""
 
     def finish(self, diagonal: Diagonal) -> None:
         """The blocks in `values` are complete."""

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
+from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import Layout
@@ -22,11 +23,10 @@ from dctcodec.models.lanes import Diagonal, Lanes
 from dctcodec.models.parameters import ACTIVATION_LIMIT, LOCAL_COUNT, STATE_LIMIT, Network, constants
 
 # The head's outputs, with 18 fraction bits. From `GATES` on there is one for each candidate.
-STOP = cython.declare(cython.int, 0)
-SHAPE = cython.declare(cython.int, 1)
-LOG_SIGMA = cython.declare(cython.int, 2)
-OFFSET = cython.declare(cython.int, 3)
-GATES = cython.declare(cython.int, 4)
+SHAPE = cython.declare(cython.int, 0)
+LOG_SIGMA = cython.declare(cython.int, 1)
+OFFSET = cython.declare(cython.int, 2)
+GATES = cython.declare(cython.int, 3)
 
 MOST_STATE = cython.declare(cython.short, STATE_LIMIT)
 MOST_ACTIVE = cython.declare(cython.short, ACTIVATION_LIMIT)
@@ -41,13 +41,15 @@ LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 class LearnedModel:
     """A `PlaneModel`."""
 
-    stops = cython.declare(tuple, visibility="readonly")
     _lanes: object
     _context: object
     _features: object
-    _adaptation: object
     _trunk: list[Dense]
-    _step_layers: list[Dense]
+    _hidden: object
+    _head: object
+    _stop_layer: object
+    _stops: tuple[int, ...]
+    _adaptation: object
     _adapts_gates: cython.bint
 
     _active = cython.declare(cython.const_int[::1])
@@ -61,10 +63,11 @@ class LearnedModel:
     _observed = cython.declare(cython.const_short[:, ::1])
     _origin = cython.declare(cython.const_int[::1])
 
-    # 8 fraction bits. A lane of `_inputs` is: the rectified state, the local features, the hidden layer.
+    # 8 fraction bits. A site of `_inputs` is: the rectified state, the local features, the hidden layer.
     _state = cython.declare(cython.short[:, ::1])
     _inputs = cython.declare(cython.short[:, ::1])
     _outputs = cython.declare(cython.const_int[:, ::1])
+    _stop_outputs = cython.declare(cython.const_int[:, ::1])
     _scores = cython.declare(cython.int[:, ::1])
     # The features' rows have 12 fraction bits, the constant's 8.
     _update = cython.declare(cython.const_short[:, :, ::1])
@@ -75,7 +78,7 @@ class LearnedModel:
     def __init__(
         self, network: Network, layout: Layout, guidance: Sequence[NDArray[np.int16]], lanes: Lanes
     ) -> None:
-        self.stops = network.stops
+        self._stops = network.order.stops
         self._lanes, self._active = lanes, lanes.active
         self._mu, self._log_sigma, self._shape, self._stop = (
             lanes.mu,
@@ -100,7 +103,7 @@ class LearnedModel:
         width = source.shape[1]
         seen = width + LOCAL_COUNT
         hidden = network.hidden
-        self._inputs = inputs = np.zeros((lanes.size, seen + (hidden.outputs if hidden else 0)), np.int16)
+        self._inputs = inputs = np.zeros((lanes.sites, seen + (hidden.outputs if hidden else 0)), np.int16)
         self._features = features = Features(network, layout, self._context, lanes, inputs[:, width:seen])
         self._candidates, self._observed, self._origin = (
             features.candidates,
@@ -108,98 +111,108 @@ class LearnedModel:
             features.origin,
         )
 
-        self._step_layers = []
         if hidden:
-            layer = Dense(hidden, inputs[:, :seen], lanes.active)
-            self._step_layers.append(layer.store_into(inputs[:, seen:], 0, ACTIVATION_LIMIT))
+            self._hidden = Dense(hidden, inputs[:, :seen]).store_into(inputs[:, seen:], 0, ACTIVATION_LIMIT)
         head_inputs = inputs[:, inputs.shape[1] - network.head.inputs :]
-        self._scores = scores = np.zeros((network.head.outputs, lanes.size), np.int32)
-        self._adaptation = Adaptation(network.head, network.rates, head_inputs, scores, lanes.active)
+        self._scores = scores = np.zeros((network.head.outputs, lanes.sites), np.int32)
+        self._adaptation = Adaptation(network.head, network.rates, head_inputs, scores)
         self._adapts_gates = network.rates[GATES:].any()
-        self._step_layers.append(head := Dense(self._adaptation.layer, head_inputs, lanes.active))
-        self._outputs = head.sums
+        self._head = Dense(self._adaptation.layer, head_inputs)
+        self._stop_layer = Dense(network.stop, head_inputs)
+        self._outputs, self._stop_outputs = self._head.sums, self._stop_layer.sums
 
     def begin(self, diagonal: Diagonal) -> None:
-        count: cython.Py_ssize_t = diagonal.count
         self._context.begin(diagonal)
         self._features.begin(diagonal)
         for layer in self._trunk:
-            layer.run(0, count)
-        most_active: cython.short = MOST_ACTIVE
-        lane: cython.Py_ssize_t
-        i: cython.Py_ssize_t
-        for lane in range(count):
-            state: cython.p_short = cython.address(self._state[lane, 0])
-            rectified: cython.p_short = cython.address(self._inputs[lane, 0])
-            for i in range(self._state.shape[1]):
-                rectified[i] = _clamp(state[i], 0, most_active)
+            layer.run(0, diagonal.count)
 
-    def predict(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        self._features.describe(k, count)
-        for layer in self._step_layers:
-            layer.run(k, count)
+    def predict_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        self._fill_inputs(k, 1, count)
+        self._stop_layer.run(self._stops.index(k), count)
+        site: cython.Py_ssize_t
+        for site in range(count):
+            self._stop[site] = min(max(self._stop_outputs[site, 0] >> 15, 0), LAST_STOP)
+
+    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        self._fill_inputs(k, size, count)
+        self._head.run_sites(k, size, count)
         gate_count: cython.Py_ssize_t = self._candidates.shape[1]
-        slot: cython.Py_ssize_t
+        last_shape: cython.int = LAST_SHAPE
+        last_log_sigma: cython.int = LAST_LOG_SIGMA
+        site: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            outputs: cython.p_const_int = cython.address(self._outputs[lane, 0])
-            # The biases hold the offsets and the rounding of these three.
-            self._stop[lane] = min(max(outputs[STOP] >> 15, 0), LAST_STOP)
-            self._shape[lane] = min(max(outputs[SHAPE] >> 18, 0), LAST_SHAPE)
-            log_sigma: cython.int = min(max(outputs[LOG_SIGMA] >> 13, 0), LAST_LOG_SIGMA)
-            self._log_sigma[lane] = log_sigma
+        for site in range(count * size):
+            outputs: cython.p_const_int = cython.address(self._outputs[site, 0])
+            # The biases hold the offsets and the rounding of these two, and of the stop.
+            self._shape[site] = min(max(outputs[SHAPE] >> 18, 0), last_shape)
+            log_sigma: cython.int = min(max(outputs[LOG_SIGMA] >> 13, 0), last_log_sigma)
+            self._log_sigma[site] = log_sigma
 
-            candidates: cython.p_const_int = cython.address(self._candidates[lane, 0])
-            gates: cython.p_const_int = outputs + GATES
+            candidates: cython.p_const_int = cython.address(self._candidates[site, 0])
             mu: cython.longlong = (
                 cython.cast(cython.longlong, outputs[OFFSET]) * self._sigma[log_sigma]
             ) >> 4
-            for i in range(gate_count):
-                mu += cython.cast(cython.longlong, gates[i]) * candidates[i]
+            mu += cython.cast(cython.longlong, outputs[GATES]) * candidates[0]
+            for i in range(1, gate_count):
+                mu += cython.cast(cython.longlong, outputs[GATES + i]) * candidates[i]
             mu = (mu + (1 << 17)) >> 18
-            if k == 0:
-                mu += self._origin[lane]
-            self._mu[lane] = min(max(mu, -0x800000), 0x7FFF00)
+            if k == 0:  # DC is a group of its own, in every lane
+                mu += self._origin[site]
+            self._mu[site] = min(max(mu, -0x800000), 0x7FFF00)
 
-    def observe_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        self._score(count * size)
+        self._adaptation.learn(k, size, count)
+        self._features.observe(k, size, count)
+        width: cython.Py_ssize_t = self._state.shape[1]
         slot: cython.Py_ssize_t
+        part: cython.Py_ssize_t
         for slot in range(count):
-            self._scores[STOP, self._active[slot]] = self._sigma_score[self._active[slot]]
-        self._adaptation.learn(k, count, STOP, STOP + 1)
-
-    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        slot: cython.Py_ssize_t
-        for slot in range(count):
-            self._score(self._active[slot])
-        self._adaptation.learn(k, count, LOG_SIGMA, self._scores.shape[0])
-        self._features.observe(k, count)
-        for slot in range(count):
-            lane: cython.Py_ssize_t = self._active[slot]
-            _move_state(
-                cython.address(self._state[lane, 0]),
-                cython.address(self._inputs[lane, 0]),
-                self._state.shape[1] >> 4,
-                cython.address(self._update[k, 0, 0]),
-                cython.address(self._observed[lane, 0]),
-            )
+            for part in range(width >> 5):
+                _move_state(
+                    cython.address(self._state[self._active[slot], 32 * part]),
+                    cython.address(self._update[k, 0, 32 * part]),
+                    width,
+                    cython.address(self._observed[slot * size, 0]),
+                    size,
+                )
 
     def finish(self, diagonal: Diagonal) -> None:
         self._context.finish(diagonal, self._lanes.values)
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def _score(self, lane: cython.Py_ssize_t) -> cython.void:
-        """The chain rule, from μ and Σ back to the head's outputs."""
-        self._scores[LOG_SIGMA, lane] = self._sigma_score[lane]
-        self._scores[OFFSET, lane] = self._mu_score[lane]
+    def _fill_inputs(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> object:
+        self._features.describe(k, size, count)
+        rectified = cython.declare(cython.short[32])
+        most_active: cython.short = MOST_ACTIVE
+        slot: cython.Py_ssize_t
+        part: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        if self._adapts_gates:
-            slope: cython.longlong = self._mu_score[lane] * self._inverse_sigma[self._log_sigma[lane]]
+        for slot in range(count):
+            for part in range(self._state.shape[1] >> 5):
+                state: cython.p_short = cython.address(self._state[self._active[slot], 32 * part])
+                for i in range(32):
+                    rectified[i] = _clamp(state[i], 0, most_active)
+                for i in range(size):
+                    memcpy(cython.address(self._inputs[slot * size + i, 32 * part]), rectified, 64)
+        if self._hidden is not None:
+            self._hidden.run_sites(k, size, count)
+        return None
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _score(self, sites: cython.Py_ssize_t) -> cython.void:
+        """The chain rule, from μ and Σ back to the head's outputs."""
+        memcpy(cython.address(self._scores[LOG_SIGMA, 0]), cython.address(self._sigma_score[0]), 4 * sites)
+        memcpy(cython.address(self._scores[OFFSET, 0]), cython.address(self._mu_score[0]), 4 * sites)
+        site: cython.Py_ssize_t
+        i: cython.Py_ssize_t
+        for site in range(sites if self._adapts_gates else 0):
+            slope: cython.longlong = self._mu_score[site] * self._inverse_sigma[self._log_sigma[site]]
             for i in range(self._candidates.shape[1]):
-                score: cython.longlong = (slope * self._candidates[lane, i] + (1 << 19)) >> 20
-                self._scores[GATES + i, lane] = min(max(score, -MOST_SCORE), MOST_SCORE)
+                score: cython.longlong = (slope * self._candidates[site, i] + (1 << 19)) >> 20
+                self._scores[GATES + i, site] = min(max(score, -MOST_SCORE), MOST_SCORE)
 
 
 @cython.cfunc
@@ -207,32 +220,36 @@ class LearnedModel:
 @cython.exceptval(check=False)
 def _move_state(
     state: cython.p_short,
-    rectified: cython.p_short,
-    groups: cython.Py_ssize_t,
     update: cython.p_const_short,
+    width: cython.Py_ssize_t,
     observed: cython.p_const_short,
+    size: cython.Py_ssize_t,
 ) -> cython.void:
-    """All in 16 bits; `Network.fits_integers` shows that the sum does not overflow."""
-    width: cython.Py_ssize_t = 16 * groups
+    """32 units of one lane, over a group. All in 16 bits; `Network.fits_integers` shows that this is enough."""
     most_state: cython.short = MOST_STATE
-    most_active: cython.short = MOST_ACTIVE
-    first: cython.short = 8 * observed[0]
-    second: cython.short = 8 * observed[1]
-    third: cython.short = 8 * observed[2]
-    fourth: cython.short = 8 * observed[3]
+    # A local copy, which the compiler can keep in registers.
+    moved = cython.declare(cython.short[32])
+    memcpy(moved, state, 64)
     i: cython.Py_ssize_t
-    for i in range(width):
-        moved: cython.short = (
-            state[i]
-            + _scaled(update[i], first)
-            + _scaled(update[width + i], second)
-            + _scaled(update[2 * width + i], third)
-            + _scaled(update[3 * width + i], fourth)
-            + update[4 * width + i]
-        )
-        state[i] = _clamp(moved, -most_state, most_state)
-    for i in range(width):
-        rectified[i] = _clamp(state[i], 0, most_active)
+    _position: cython.Py_ssize_t
+    for _position in range(size):
+        first: cython.short = 8 * observed[0]
+        second: cython.short = 8 * observed[1]
+        third: cython.short = 8 * observed[2]
+        fourth: cython.short = 8 * observed[3]
+        for i in range(32):
+            total: cython.short = (
+                moved[i]
+                + _scaled(update[i], first)
+                + _scaled(update[width + i], second)
+                + _scaled(update[2 * width + i], third)
+                + _scaled(update[3 * width + i], fourth)
+                + update[4 * width + i]
+            )
+            moved[i] = _clamp(total, -most_state, most_state)
+        update += 5 * width
+        observed += 4
+    memcpy(state, moved, 64)
 
 
 @cython.cfunc

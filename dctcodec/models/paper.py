@@ -26,9 +26,8 @@ def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
 @cython.final
 @cython.cclass
 class PaperModel:
-    """A `PlaneModel`. It codes every position and does not adapt."""
+    """A `PlaneModel`. It takes the positions one by one, so its sites are its lanes. It does not adapt."""
 
-    stops = cython.declare(tuple, visibility="readonly")
     _lanes: object
     _edges: object
     _centre_layer: object
@@ -51,7 +50,6 @@ class PaperModel:
     _log_sigma_of_mean = cython.declare(cython.const_short[:, ::1])
 
     def __init__(self, weights: PaperWeights, layout: Layout, lanes: Lanes) -> None:
-        self.stops = ()
         self._lanes = lanes
         self._values, self._mu, self._log_sigma, self._shape = (
             lanes.values,
@@ -84,7 +82,10 @@ class PaperModel:
                 self._magnitudes[lane, i] = abs(self._known[lane, i])
                 self._magnitudes[lane, 8 + i] = abs(self._known[lane, 16 + i])
 
-    def predict(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def predict_stops(self, k: int, count: int) -> None:
+        """There are none."""
+
+    def predict(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
         inverse_step: cython.longlong = self._inverse_steps[k]
         beta: cython.p_const_short = cython.address(self._width[k, 0])
         lane: cython.Py_ssize_t
@@ -108,10 +109,7 @@ class PaperModel:
             self._log_sigma[lane] = self._log_sigma_of_mean[scale, min(mean, 511)]
             self._shape[lane] = self._shapes[k]
 
-    def observe_stops(self, k: int, count: int) -> None:
-        """There are none."""
-
-    def observe(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def observe(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
         lane: cython.Py_ssize_t
         for lane in range(count):
             residue: cython.longlong = abs(self._values[lane, k] - ((self._mu[lane] + 128) >> 8))

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec.models.order import Order
+
 WEIGHTS_FOLDER = Path(__file__).with_name("weights")
 
 WEIGHT_BITS = 10
@@ -104,13 +106,16 @@ class PaperWeights:
 class Network:
     """The learned model of the first plane, or of the later ones."""
 
-    stops: tuple[int, ...]
+    order: Order
     trunk: tuple[Layer, ...]
     """From a block's context to its first state."""
+    candidates: int
     linear: Layer
-    """From the edges and the earlier coefficients to the candidates for μ."""
+    """For each group: from the edges and the earlier coefficients to each position's `candidates` for μ."""
     hidden: Layer | None
     head: Layer
+    stop: Layer
+    """For each stop; it reads what the head reads."""
     update: NDArray[np.integer]
     """`int16[64, 5, state]`: what four features of a coded value, and a constant, add to the state."""
     rates: NDArray[np.integer]
@@ -126,12 +131,22 @@ class Network:
         def has(name: str) -> bool:
             return f"{prefix}.{name}.weights" in arrays
 
+        order = Order(*(tuple(arrays[f"{prefix}.{name}"].tolist()) for name in ("starts", "stops")))
+        linear, stop = arrays[f"{prefix}.linear"], layer("stop")
+        rows = -(-order.widest * linear.shape[1] // 4) * 4
+        grouped = np.zeros((len(order.starts), rows, linear.shape[2]), np.int16)
+        for target, group in zip(grouped, order.groups, strict=True):
+            target[: len(group) * linear.shape[1]] = linear[group.start : group.stop].reshape(
+                -1, linear.shape[2]
+            )
         return cls(
-            stops=tuple(arrays[f"{prefix}.stops"].tolist()),
+            order=order,
             trunk=tuple(layer(name) for name in ("trunk", "state") if has(name)),
-            linear=Layer.linear(arrays[f"{prefix}.linear"]),
+            candidates=linear.shape[1],
+            linear=Layer.linear(grouped),
             hidden=layer("hidden") if has("hidden") else None,
             head=layer("head"),
+            stop=Layer(stop.weights.repeat(4, axis=1), stop.bias.repeat(4, axis=1)),
             update=arrays[f"{prefix}.update"],
             rates=arrays[f"{prefix}.rates"],
             centre=Layer.linear(arrays["centre"]),
@@ -141,7 +156,9 @@ class Network:
         """Whether no input can overflow the 32-bit sums, the 64-bit mix of μ or the 16-bit state."""
         linear = self.linear.largest_sum(VALUE_LIMIT)
         head = self.head.largest_sum(ACTIVATION_LIMIT, DRIFT_LIMIT)
-        others = [layer.largest_sum(ACTIVATION_LIMIT) for layer in (*self.trunk, self.hidden) if layer]
+        others = [
+            layer.largest_sum(ACTIVATION_LIMIT) for layer in (*self.trunk, self.hidden, self.stop) if layer
+        ]
         # A candidate is largest at a step of 1: a linear sum over 4, or a guide's value times 256 and a gain.
         mix = head * self.head.outputs * max(linear // 4, VALUE_LIMIT << 10)
         reach = np.abs(self.update.astype(np.int64))

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from dctcodec.coefficients import Layout, Plane
 from dctcodec.models.innovations import innovations
-from dctcodec.models.lanes import Lanes, PlaneModel
+from dctcodec.models.lanes import Lanes, PlaneModel, lane_count
 from dctcodec.models.learned import LearnedModel
+from dctcodec.models.order import Order
 from dctcodec.models.paper import PaperModel
 from dctcodec.models.parameters import Layer, PaperWeights, Weights
 
@@ -29,8 +30,11 @@ class Guidance:
         return list(self._made.values())
 
 
-def plane_model(weights: Weights, layout: Layout, guidance: Guidance, lanes: Lanes) -> PlaneModel:
+def plane_model(weights: Weights, layout: Layout, guidance: Guidance) -> tuple[PlaneModel, Lanes]:
+    size = lane_count(layout.rows, layout.cols)
     if isinstance(weights, PaperWeights):
-        return PaperModel(weights, layout, lanes)
+        lanes = Lanes(size, Order())
+        return PaperModel(weights, layout, lanes), lanes
     network = weights.chroma if guidance.planes else weights.luma
-    return LearnedModel(network, layout, guidance.for_plane(layout, network.centre), lanes)
+    lanes = Lanes(size, network.order)
+    return LearnedModel(network, layout, guidance.for_plane(layout, network.centre), lanes), lanes

@@ -3,33 +3,31 @@
 The inputs here mirror `dctcodec.models.features`, in real units where that has fixed point.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
 from dctcodec.coefficients import STEP_ONE
-from dctcodec.models.features import LOWER_NEIGHBOURS, band_starts
+from dctcodec.models.features import LOWER_NEIGHBOURS
 from dctcodec.models.guides import GAIN_DAMPING, GAIN_LIMIT
+from dctcodec.models.order import Order
 from dctcodec.models.parameters import FEATURE_BITS, LOCAL_COUNT
 from dctcodec.training.records import Records
 
 Floats = NDArray[np.floating]
 
 _ONE = np.float32(1 << FEATURE_BITS)
-_BEFORE = np.triu(np.ones((64, 64), np.float32), 1)
 
 
 class Batch:
     """A *site* is one position of one block. Blocks are sorted longest first, and sites by position."""
 
-    def __init__(self, records: Records, stops: Sequence[int]) -> None:
+    def __init__(self, records: Records, order: Order) -> None:
         records = records.take(np.argsort(-records["end"], kind="stable"))
         self.blocks = len(records)
         # A block that stops at a position is still evaluated there, for its flag.
-        starts = band_starts(stops)
+        starts = order.last_stop
         counts = np.where(starts, np.searchsorted(-records["end"], -starts), self.blocks)
         self.counts: list[int] = counts[counts > 0].tolist()
         """How many blocks have each position."""
@@ -48,7 +46,7 @@ class Batch:
         self._step, self._value = steps.take(self._site), values.take(self._site)
         self.step, self.value = torch.from_numpy(self._step), torch.from_numpy(self._value)
 
-        is_stop = np.isin(np.arange(64), stops).repeat(counts)
+        is_stop = np.isin(np.arange(64), order.stops).repeat(counts)
         self.flags = torch.from_numpy(np.flatnonzero(is_stop))
         """The sites that have a stop flag."""
         stopped = is_stop & (records["end"].take(block) <= position)
@@ -58,17 +56,21 @@ class Batch:
         local = self._local = np.zeros((len(position), LOCAL_COUNT), np.float32)
         local[:, :4] = context.reshape(-1, 4).take(block * (context.shape[1] // 4) + position, axis=0)
         own = np.pad(_magnitude(values), ((0, 0), (0, 1)))
-        local[:, 4], local[:, 5] = (own.take(65 * block + lower.repeat(counts)) for lower in LOWER_NEIGHBOURS)
-        in_band = _BEFORE * (np.arange(64)[:, None] >= starts)
+        for column, lower in enumerate(
+            np.where(LOWER_NEIGHBOURS < order.group_start, LOWER_NEIGHBOURS, 64), 4
+        ):
+            local[:, column] = own.take(65 * block + lower.repeat(counts))
+        seen = (np.arange(64)[:, None] < order.group_start).astype(np.float32)
+        in_band = seen * (np.arange(64)[:, None] >= starts)
         local[:, 8] = (np.float32(2) * ((own[:, :64] @ in_band == 0) & (starts > 0))).take(self._site)
         local[:, 9], local[:, 10] = _magnitude(self._step / STEP_ONE), 2
         guided = "moments" in (records.dtype.names or ())
-        self.guide_candidates = torch.from_numpy(self._follow_guides(records)) if guided else None
+        self.guide_candidates = torch.from_numpy(self._follow_guides(records, seen)) if guided else None
         """`[sites, 4]`."""
 
     def features(self, candidates: Tensor) -> tuple[Tensor, Tensor]:
         """`Features.local`, and `Features.observed` followed by a 1. No gradient passes through them."""
-        first, second = candidates.detach().numpy().T[:2]
+        first, second = (candidates.detach().numpy()[:, column] for column in (0, -1))
         self._local[:, 6], self._local[:, 7] = _magnitude(first), _magnitude(second)
         observed = np.ones((len(first), 5), np.float32)
         for column, value in ((0, self._value), (2, self._value - first)):
@@ -76,12 +78,13 @@ class Batch:
             observed[:, column + 1] = np.copysign(size, value)
         return torch.from_numpy(self._local), torch.from_numpy(observed)
 
-    def _follow_guides(self, records: Records) -> Floats:
+    def _follow_guides(self, records: Records, seen: Floats) -> Floats:
+        """`seen[j, k]` is 1 where position j is known at position k."""
         own = records["known"][:, -64:] - records["centres"].astype(np.float32)
         candidates = np.empty((len(self._site), 4), np.float32)
         for i in range(2):
             guide, moments = records["innovations"][:, i].astype(np.float32), records["moments"][:, i]
-            ratio = (own * guide @ _BEFORE + moments[:, :1]) / (guide**2 @ _BEFORE + moments[:, 1:] + GAIN_DAMPING)
+            ratio = (own * guide @ seen + moments[:, :1]) / (guide**2 @ seen + moments[:, 1:] + GAIN_DAMPING)
             gain = ratio.take(self._site).clip(-GAIN_LIMIT / _ONE, GAIN_LIMIT / _ONE)
             innovation = guide.take(self._site) / self._step
             candidates[:, i], candidates[:, 2 + i] = innovation, gain * innovation

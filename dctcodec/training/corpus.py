@@ -31,7 +31,7 @@ _CACHED_PIXELS = 400_000_000
 # Shares of the examples.
 _AS_SHOT = 0.16
 _SYNTHETIC = 0.06
-_LOSSY_TUNES = 0.22
+_LOSSY_TUNES = 0.3
 _OWN_TABLES = 0.22
 
 

@@ -8,96 +8,83 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
+from dctcodec.errors import Unsupported
 from dctcodec.models.parameters import WEIGHT_BITS, Arrays, Network
 from dctcodec.training.batch import Batch
 from dctcodec.training.constants import fixed
-from dctcodec.training.corpus import Corpus
-from dctcodec.training.network import FloatNetwork, Shape
+from dctcodec.training.corpus import Corpus, Source
+from dctcodec.training.network import FloatNetwork
+from dctcodec.training.pool import USES_OF_A_BLOCK, Pool
+from dctcodec.training.recipes import Recipe
 from dctcodec.training.records import Records, chroma_records, luma_records
 from dctcodec.training.soap import Soap
 
-BATCH_BLOCKS = 1024
-_POOL_BLOCKS = 2_000_000
-_USES_OF_A_BLOCK = 5
-_VALIDATION_BLOCKS = 60_000
-_REPORT_EVERY = 1000
+_BATCH_BLOCKS = 1024
+_POOL_BLOCKS = 2_500_000
+_WEIGHT_DECAY = 0.02
+_WARM_UP = 200
+_CHECKPOINT_EVERY = 500
 
 
 @dataclass(frozen=True)
-class Schedule:
-    steps: int
-    rate: float
-    weight_decay: float = 0.02
-
-    def rate_at(self, step: int) -> float:
-        """A short rise, then a straight fall to zero."""
-        return self.rate * min((step + 1) / 100, 1 - step / self.steps)
-
-
-@dataclass(frozen=True)
-class Report:
-    step: int
-    training_bits: float
-    validation_bits: float
-    """Both for a block."""
+class Job:
+    fit: list[Source]
+    held_out: list[Source]
+    centre: NDArray[np.floating]
+    """The least-squares prediction from the edges, `[64, 48]`."""
+    seed: int
+    report: Callable[[str], None]
 
 
-def examples(corpus: Corpus, net: FloatNetwork, centre: NDArray[np.floating]) -> Iterator[Records]:
+def train_network(recipe: Recipe, job: Job, checkpoint: Path) -> Arrays:
+    """Goes on from `checkpoint` if there is one, and leaves it behind."""
+    torch.manual_seed(job.seed)
+    torch.set_flush_denormal(True)
+    net = FloatNetwork(recipe, job.centre)
+    optimizer = Soap(net.parameters(), _WEIGHT_DECAY)
+    run = f"{[tuple(p.shape) for p in net.parameters()]} {recipe.order} {recipe.steps} {job.seed} {len(job.fit)}"
+    if checkpoint.exists():
+        saved = torch.load(checkpoint)
+        if saved["run"] != run:
+            raise Unsupported(f"{checkpoint}: the checkpoint is from a run with other settings; delete it")
+        net.load_state_dict(saved["net"])
+        optimizer.load_state(saved["optimizer"])
+
+    if optimizer.steps < recipe.steps:
+        validation = _validation_batches(net, job)
+        seed = job.seed + optimizer.steps
+        size = min(_POOL_BLOCKS, recipe.steps * _BATCH_BLOCKS // USES_OF_A_BLOCK)
+        pool = Pool(_examples(Corpus(job.fit, seed), net, job), size, seed)
+    while (step := optimizer.steps) < recipe.steps:
+        batch = Batch(pool.draw(_BATCH_BLOCKS), recipe.order)
+        (net(batch) @ batch.weight / batch.blocks).backward()
+        optimizer.step(recipe.learning_rate * min((step + 1) / _WARM_UP, 1 - step / recipe.steps))
+        if optimizer.steps % _CHECKPOINT_EVERY == 0 or optimizer.steps == recipe.steps:
+            partial = checkpoint.with_suffix(".partial")
+            torch.save({"run": run, "net": net.state_dict(), "optimizer": optimizer.state()}, partial)
+            partial.replace(checkpoint)
+            bits = _bits_a_block(net, validation)
+            job.report(f"{recipe.name}: step {step + 1} of {recipe.steps}, {bits:.3f} bits a held-out block")
+    return net.export()
+
+
+def _examples(corpus: Corpus, net: FloatNetwork, job: Job) -> Iterator[Records]:
     """The corpus as `net` sees it, one example at a time."""
-    network = Network.from_arrays(net.export("net") | {"centre": fixed(centre, WEIGHT_BITS)}, "net")
-    record = chroma_records if net.shape.guided else luma_records
+    network = Network.from_arrays(net.export() | {"centre": fixed(job.centre, WEIGHT_BITS)}, net.recipe.name)
+    record = chroma_records if net.recipe.guided else luma_records
     while True:
         yield record(corpus.example(), network)
 
 
-class Pool:
-    """Mixes the blocks of many examples. New ones replace the oldest as batches are drawn."""
-
-    def __init__(self, supply: Iterator[Records], size: int, seed: int) -> None:
-        self._supply = supply
-        self._random = np.random.default_rng(seed)
-        self.records = np.zeros(size, next(supply).dtype)
-        self._added = 0
-        self._owed = size / 2
-        self._refill()
-
-    def draw(self, count: int) -> Records:
-        self._owed += count / _USES_OF_A_BLOCK
-        self._refill()
-        return self.records.take(self._random.integers(0, min(self._added, len(self.records)), count))
-
-    def _refill(self) -> None:
-        while self._owed > 0:
-            fresh = next(self._supply)
-            self._owed -= len(fresh)
-            while len(fresh):
-                start = self._added % len(self.records)
-                part, fresh = np.split(fresh, [len(self.records) - start])
-                _bytes(self.records[start : start + len(part)])[:] = _bytes(part)
-                self._added += len(part)
+def _validation_batches(net: FloatNetwork, job: Job) -> list[Batch]:
+    supply = _examples(Corpus(job.held_out, job.seed), net, job)
+    records = np.concatenate([next(supply)[::13].copy() for _ in range(min(100, 2 + net.recipe.steps // 10))])
+    return [Batch(part, net.recipe.order) for part in np.array_split(records, 1 + len(records) // 2000)]
 
 
-def _bytes(records: Records) -> NDArray[np.uint8]:
-    """numpy would copy records field by field."""
-    return records.view(np.uint8)
-
-
-def validation_batches(supply: Iterator[Records], stops: tuple[int, ...], blocks: int) -> list[Batch]:
-    parts = [next(supply)[::7].copy() for _ in range(1 + blocks // 400)]
-    return [Batch(records, stops) for records in np.array_split(np.concatenate(parts), 1 + blocks // 2000)]
-
-
-def bits_a_block(net: FloatNetwork, batches: list[Batch]) -> float:
+def _bits_a_block(net: FloatNetwork, batches: list[Batch]) -> float:
     net.eval()
     with torch.no_grad():
         nats = sum(float(net(batch).sum()) for batch in batches)
     net.train()
     return float(nats / np.log(2) / sum(batch.blocks for batch in batches))
-
-
-def descend(net: FloatNetwork, optimizer: Soap, batch: Batch, rate: float) -> float:
-    """One step. Returns the batch's bits a block."""
-    nats = net(batch)
-    (nats @ batch.weight / batch.blocks).backward()
-    optimizer.step(rate)
-    return float(nats.detach().sum() / np.log(2) / batch.blocks)

@@ -1,7 +1,5 @@
 """The learned model in floating point, for training. `export` turns it into the codec's integers."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import torch
 from numpy.typing import NDArray
@@ -23,25 +21,12 @@ from dctcodec.models.parameters import (
 from dctcodec.training import likelihood
 from dctcodec.training.batch import Batch
 from dctcodec.training.constants import fixed
+from dctcodec.training.recipes import Recipe
 from dctcodec.training.sites import Unroll
 
 _MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
 _SUM_BITS = WEIGHT_BITS + FEATURE_BITS
 _STOP, _SHAPE, _LOG_SIGMA, _OFFSET, _GATES = range(5)
-
-
-@dataclass(frozen=True)
-class Shape:
-    """A network's sizes. `trunk` and `hidden` may be 0 for no such layer."""
-
-    guided: bool
-    trunk: int
-    state: int
-    hidden: int
-    linear: int
-    stops: tuple[int, ...]
-    rates: tuple[int, int, int, int]
-    """How slowly the stop, log Σ, the offset and the gates adapt: see `Network.rates`."""
 
 
 class _Stack(nn.Module):
@@ -57,35 +42,40 @@ class _Stack(nn.Module):
 
 
 class FloatNetwork(nn.Module):
-    def __init__(self, shape: Shape, centre: NDArray[np.floating]) -> None:
+    def __init__(self, recipe: Recipe, centre: NDArray[np.floating]) -> None:
         """`centre` is the least-squares prediction from the edges, `[64, 48]`, which the first candidate starts as."""
         super().__init__()
-        self.shape = shape
-        context = CHROMA_CONTEXT if shape.guided else LUMA_CONTEXT
-        self.trunk = nn.Linear(context, shape.trunk) if shape.trunk else None
-        self.state = nn.Linear(shape.trunk or context, shape.state)
-        self.update = nn.Parameter(torch.randn(64 * 4, shape.state) * 0.03)
-        self.position = nn.Parameter(torch.zeros(64, shape.state))
-        seen = shape.state + LOCAL_COUNT
-        self.hidden = _Stack(shape.hidden, seen, 0.8) if shape.hidden else None
-        outputs = _GATES + shape.linear + 4 * shape.guided
-        self.head = _Stack(outputs, LOCAL_COUNT + shape.hidden if shape.hidden else seen, 0.02)
+        self.recipe = recipe
+        context = CHROMA_CONTEXT if recipe.guided else LUMA_CONTEXT
+        self.trunk = nn.Linear(context, recipe.trunk) if recipe.trunk else None
+        self.state = nn.Linear(recipe.trunk or context, recipe.state)
+        self.update = nn.Parameter(torch.randn(64 * 4, recipe.state) * 0.03)
+        self.position = nn.Parameter(torch.zeros(64, recipe.state))
+        seen = recipe.state + LOCAL_COUNT
+        self.hidden = _Stack(recipe.hidden, seen, 0.8) if recipe.hidden else None
+        outputs = _GATES + recipe.candidates + 4 * recipe.guided
+        self.head = _Stack(outputs, LOCAL_COUNT + recipe.hidden if recipe.hidden else seen, 0.02)
         self.head_bias = torch.zeros(outputs)
         self.head_bias[_LOG_SIGMA], self.head_bias[_GATES] = -1, 1
 
         # High frequencies are small, so their weights on the large low ones must move slowly.
         pace = torch.from_numpy(0.8 / (1 + (ZIGZAG // 8 + ZIGZAG % 8) / 2)).float()[:, None]
-        self.linear_pace = (pace * torch.ones(64, EDGE_COUNT + 64).tril(EDGE_COUNT - 1))[:, None]
-        self.linear = nn.Parameter(torch.randn(64, shape.linear, EDGE_COUNT + 64) * 0.02)
+        seen_inputs = np.arange(-EDGE_COUNT, 64) < recipe.order.group_start[:, None]
+        self.linear_pace = (pace * torch.from_numpy(seen_inputs))[:, None]
+        self.linear = nn.Parameter(torch.randn(64, recipe.candidates, EDGE_COUNT + 64) * 0.02)
         self.linear_start = torch.zeros_like(self.linear, requires_grad=False)
-        for index, columns in enumerate((slice(0, EDGE_COUNT), slice(0, 16), slice(16, 32))):
+        for index, columns in enumerate(
+            [slice(0, EDGE_COUNT), slice(0, 16), slice(16, 32)][: recipe.candidates]
+        ):
             self.linear_start[:, index, columns] = torch.from_numpy(centre[:, columns])
         self.log_probabilities = torch.from_numpy(likelihood.log_probabilities())[None, None]
 
     def forward(self, batch: Batch) -> Tensor:
         """The cost of each site, in nats."""
-        linear = (batch.known @ self._linear().flatten(0, 1).T).view(-1, self.shape.linear)
-        candidates = linear.gather(0, batch.site[:, None].expand(-1, self.shape.linear)) / batch.step[:, None]
+        linear = (batch.known @ self._linear().flatten(0, 1).T).view(-1, self.recipe.candidates)
+        candidates = (
+            linear.gather(0, batch.site[:, None].expand(-1, self.recipe.candidates)) / batch.step[:, None]
+        )
         source = self.trunk(batch.context).clamp(0, _MOST_ACTIVE) if self.trunk else batch.context
         outputs = Unroll.apply(  # type: ignore[no-untyped-call]
             self.state(source) + self.position[0],
@@ -94,6 +84,7 @@ class FloatNetwork(nn.Module):
             self.head(),
             batch.features(candidates),
             batch.counts,
+            self.recipe.order.starts,
         )
         if batch.guide_candidates is not None:
             candidates = torch.cat([candidates, batch.guide_candidates], dim=1)
@@ -104,7 +95,8 @@ class FloatNetwork(nn.Module):
 
     def _update(self) -> Tensor:
         """As `Network.update`."""
-        shifts = self.position.roll(-1, 0) - self.position
+        position = self.position[self.recipe.order.group_start]
+        shifts = position.roll(-1, 0) - position
         return torch.cat([self.update.view(64, 4, -1), shifts[:, None]], dim=1)
 
     def _cost(self, batch: Batch, outputs: Tensor, candidates: Tensor) -> Tensor:
@@ -122,37 +114,41 @@ class FloatNetwork(nn.Module):
         ).flatten()
         if self.training:
             # Past the border there is no slope to lead back.
-            log_p = log_p - 0.01 * (functional.softshrink(shape, 1) ** 2 + functional.softshrink(width, 1) ** 2)
+            log_p = log_p - 0.01 * (
+                functional.softshrink(shape, 1) ** 2 + functional.softshrink(width, 1) ** 2
+            )
         flags = functional.binary_cross_entropy_with_logits(
             stop[batch.flags], batch.stopped[batch.flags], reduction="none"
         )
         return (log_p * (batch.stopped - 1)).index_add(0, batch.flags, flags)
 
     @torch.no_grad()
-    def export(self, prefix: str) -> Arrays:
+    def export(self) -> Arrays:
         """The arrays that `Network.from_arrays` reads."""
         head, bias = self.head().numpy(), self.head_bias.numpy().astype(np.float64)
         head[:, _SHAPE] *= lanes.LAPLACE_SHAPE
-        head[[k for k in range(64) if k not in self.shape.stops], _STOP] = 0
+        order = self.recipe.order
         bias[_STOP] += (lanes.STOP_EVEN + 0.5) / lanes.STOP_UNIT
         bias[_SHAPE] += lanes.LAPLACE_SHAPE + 0.5
         bias[_LOG_SIGMA] += (lanes.LOG_SIGMA_ONE + 0.5) / lanes.LOG_SIGMA_OCTAVE
-        position = fixed(self.position.numpy(), FEATURE_BITS)
+        position = fixed(self.position.numpy()[order.group_start], FEATURE_BITS)
         update = fixed(self.update.numpy().reshape(64, 4, -1), WEIGHT_BITS)
-        stop, log_sigma, offset, gates = self.shape.rates
+        log_sigma, offset, gates = self.recipe.rates
         arrays = {
-            "stops": np.array(self.shape.stops, np.int32),
+            "starts": np.array(order.starts, np.int32),
+            "stops": np.array(order.stops, np.int32),
             "linear": fixed(self._linear().numpy(), WEIGHT_BITS),
             "update": np.concatenate([update, (np.roll(position, -1, axis=0) - position)[:, None]], axis=1),
-            "rates": np.array([stop, 0, log_sigma, offset, *[gates] * (len(bias) - _GATES)], np.int32),
-            **_layer("head", head, bias),
+            "rates": np.array([0, log_sigma, offset, *[gates] * (len(bias) - _GATES)], np.int32),
+            **_layer("stop", head[list(order.stops), :1], bias[:1]),
+            **_layer("head", head[:, 1:], bias[1:]),
             **_layer("state", self.state.weight.numpy()[None], (self.state.bias + self.position[0]).numpy()),
         }
         if self.trunk:
             arrays |= _layer("trunk", self.trunk.weight.numpy()[None], self.trunk.bias.numpy())
         if self.hidden:
-            arrays |= _layer("hidden", self.hidden().numpy(), np.zeros(self.shape.hidden))
-        return {f"{prefix}.{name}": array for name, array in arrays.items()}
+            arrays |= _layer("hidden", self.hidden().numpy(), np.zeros(self.recipe.hidden))
+        return {f"{self.recipe.name}.{name}": array for name, array in arrays.items()}
 
 
 def _layer(name: str, weights: NDArray[np.floating], bias: NDArray[np.floating]) -> Arrays:

@@ -48,8 +48,7 @@ def fit_centre(records: Records, columns: NDArray[np.intp]) -> Floats:
     return np.asarray(np.linalg.solve(gram + 10 * np.eye(len(columns)), weighted.T @ targets).T)
 
 
-def fit_paper(records: Records, advance: Callable[[], None]) -> PaperWeights:
-    """`advance` is called after each of the 64 positions."""
+def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
     centre = fixed(fit_centre(records, BORDER), WEIGHT_BITS)
     edges, steps = records["edges"][:, BORDER].astype(np.float32), records["steps"].astype(np.float32)
     mu = edges @ (centre.T / np.float32(1 << WEIGHT_BITS))
@@ -71,7 +70,8 @@ def fit_paper(records: Records, advance: Callable[[], None]) -> PaperWeights:
             inputs = magnitudes[rows, : 17 + k] / steps[rows, k, None]
             beta[octave, k, : 17 + k] = fitted = fit_width(inputs, residues[rows, k])
             shape[octave, k] = fit_shape(distances[rows, k], sigma_of_mean(inputs @ fitted + 1e-4))
-        advance()
+        if k % 16 == 15:
+            report(f"fitted {k + 1} of 64 positions")
     # Under a sum of 30, 16383 times the weights fits 32 bits.
     width = beta[..., 1:].clip(max=7.99)
     width /= np.maximum(width.sum(axis=2, keepdims=True) / 30, 1)

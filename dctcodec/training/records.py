@@ -11,6 +11,7 @@ from dctcodec.models.context import Context
 from dctcodec.models.edges import Edges
 from dctcodec.models.features import Features
 from dctcodec.models.lanes import Lanes, diagonals, lane_count
+from dctcodec.models.order import Order
 from dctcodec.models.parameters import CHROMA_CONTEXT, EDGE_COUNT, LOCAL_COUNT, LUMA_CONTEXT, Network
 from dctcodec.models.stripe import Guidance
 
@@ -56,10 +57,11 @@ def chroma_records(planes: Coefficients, network: Network) -> Records:
 def _record(plane: Plane, guidance: Sequence[NDArray[np.int16]], network: Network) -> Records:
     records = _new_records(plane, CHROMA_RECORD if guidance else LUMA_RECORD)
     records["end"] = ((records["values"] != 0) * np.arange(1, 65, dtype=np.int8)).max(axis=1)
-    lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols))
+    # Nothing is predicted here, so there is room for a whole band in one step.
+    lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols), Order(starts=(0,)))
     context = Context(plane.layout, guidance, network.centre, lanes)
-    features = Features(network, plane.layout, context, lanes, np.zeros((lanes.size, LOCAL_COUNT), np.int16))
-    bands = list(pairwise((0, *network.stops, 64)))
+    features = Features(network, plane.layout, context, lanes, np.zeros((lanes.sites, LOCAL_COUNT), np.int16))
+    bands = list(pairwise((0, *network.order.stops, 64)))
     done = 0
     for diagonal in diagonals(plane.layout.rows, plane.layout.cols):
         count = diagonal.count
@@ -79,8 +81,7 @@ def _record(plane: Plane, guidance: Sequence[NDArray[np.int16]], network: Networ
             if not len(active):
                 break
             lanes.active[: len(active)] = active
-            for k in range(start, stop):
-                features.observe(k, len(active))
+            features.observe(start, stop - start, len(active))
         part["known"] = context.edges.known[:count]
         context.finish(diagonal, lanes.values)
     return records

@@ -24,6 +24,7 @@ class Unroll(torch.autograd.Function):
         head: Tensor,
         features: tuple[Tensor, Tensor],
         counts: list[int],
+        starts: tuple[int, ...],
     ) -> Tensor:
         local, observed = features
         state, width = state.clone(), state.shape[1]
@@ -34,13 +35,15 @@ class Unroll(torch.autograd.Function):
         parts = (tensor.split(counts) for tensor in (inputs, observed, outputs))
         for k, (part, moves, out) in enumerate(zip(*parts, strict=True)):
             live = state[: counts[k]]
-            torch.clamp_min(live, 0, out=part[:, :width])
+            if k in starts:
+                rectified = live.relu()
+            part[:, :width] = rectified[: counts[k]]
             if hidden is not None:
                 torch.clamp_min(part[:, :seen] @ hidden[k].T, 0, out=part[:, seen:])
             torch.mm(part[:, -head.shape[2] :], head[k].T, out=out)
             live.addmm_(moves, update[k])
         ctx.save_for_backward(inputs, observed, update, hidden, head)
-        ctx.counts = counts
+        ctx.counts, ctx.starts = counts, starts
         return outputs
 
     @staticmethod
@@ -48,6 +51,7 @@ class Unroll(torch.autograd.Function):
         inputs, observed, update, hidden, head = ctx.saved_tensors
         counts, width = ctx.counts, update.shape[2]
         to_state, to_update = inputs.new_zeros(counts[0], width), update.new_zeros(update.shape)
+        to_rectified = torch.zeros_like(to_state)
         to_hidden, to_head = None if hidden is None else torch.zeros_like(hidden), torch.zeros_like(head)
         parts = (tensor.split(counts) for tensor in (gradients[0].contiguous(), inputs, observed))
         for k, (gradient, part, moves) in reversed(list(enumerate(zip(*parts, strict=True)))):
@@ -60,5 +64,8 @@ class Unroll(torch.autograd.Function):
                 gradient = _masked(gradient @ reader[:, -units:], part[:, seen:], 0)
                 torch.mm(gradient.T, part[:, :seen], out=to_hidden[k])
                 reader = hidden[k]
-            live.add_(_masked(gradient @ reader[:, :width], part[:, :width], 0))
-        return to_state, to_update, to_hidden, to_head, None, None
+            pending = to_rectified[: counts[k]].addmm_(gradient, reader[:, :width])
+            if k in ctx.starts:
+                live.add_(_masked(pending, part[:, :width], 0))
+                pending.zero_()
+        return to_state, to_update, to_hidden, to_head, None, None, None

@@ -5,6 +5,7 @@ The inputs of these small networks are strongly correlated, which slows plain Ad
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -31,14 +32,14 @@ class Soap:
         self._parameters = list(parameters)
         self._weight_decay = weight_decay
         self.steps = 0
-        self.moments = [_Moments(torch.zeros_like(p), torch.zeros_like(p), [], []) for p in self._parameters]
+        self._moments = [_Moments(torch.zeros_like(p), torch.zeros_like(p), [], []) for p in self._parameters]
 
     def step(self, rate: float) -> None:
         """Apply and clear the gradients."""
         self.steps += 1
         size = rate * (1 - _SECOND_MOMENT**self.steps) ** 0.5 / (1 - _MOMENTUM**self.steps)
         with torch.no_grad():
-            for parameter, moments in zip(self._parameters, self.moments, strict=True):
+            for parameter, moments in zip(self._parameters, self._moments, strict=True):
                 gradient = torch.zeros_like(parameter) if parameter.grad is None else parameter.grad
                 parameter.grad = None
                 if parameter.ndim > 1:
@@ -51,6 +52,14 @@ class Soap:
                     direction = moments.first / moments.second.sqrt().add_(1e-9)
                     parameter.mul_(1 - rate * self._weight_decay)
                     parameter.sub_(_rotate(direction, [basis.mT for basis in moments.bases]), alpha=size)
+
+    def state(self) -> dict[str, Any]:
+        """For a checkpoint."""
+        return {"steps": self.steps, "moments": [vars(moments) for moments in self._moments]}
+
+    def load_state(self, state: dict[str, Any]) -> None:
+        self.steps = state["steps"]
+        self._moments = [_Moments(**moments) for moments in state["moments"]]
 
     def _follow_covariances(self, moments: _Moments, gradient: Tensor) -> None:
         if self.steps > 50 and self.steps % _STATISTICS_EVERY:

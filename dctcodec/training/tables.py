@@ -73,8 +73,8 @@ def flush_bits(sigma: float) -> NDArray[np.int32]:
 
     The paper flushes the same bits everywhere. Flushing more in the tails lets 16 symbols do.
     """
-    base = max(0, int(np.log2(sigma)) - 1)
-    reach, choices = 160, 6
+    base = max(0, int(np.log2(sigma)) - 3)
+    reach, choices = 640, 8
     # Laplace with a share of heavier tails, since all shapes use the same runs.
     ranks = np.arange(4 * reach) << base
     tails = sum(_tail_from_rank(member(sigma, shape), 0.1, ranks) for shape in (2, 3, 4)) / 3
@@ -129,7 +129,7 @@ def _describe_stop(index: int) -> Floats:
     """Symbol 1 says that the rest of the block is zero."""
     stop = 1 / (1 + np.exp((lanes.STOP_EVEN - index) / lanes.STOP_UNIT))
     described = np.zeros((3, SYMBOLS))
-    described[:2, :2] = [[1 - stop, stop], [-stop, 1 - stop]]
+    described[0, :2] = 1 - stop, stop
     return described
 
 

@@ -1,0 +1,68 @@
+"""`dctcodec train`."""
+
+import io
+import os
+import shutil
+import time
+from pathlib import Path
+
+import click
+
+from dctcodec.batch.storage import write_file
+from dctcodec.cli.terminal import Failure, format_duration
+from dctcodec.container import MODEL_IDS
+from dctcodec.text import printable
+
+
+@click.command()
+@click.argument(
+    "folders",
+    metavar="FOLDER...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+)
+@click.option("--model", type=click.Choice(list(MODEL_IDS)), default="standard", show_default=True)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The weights file.  [default: MODEL.npz]",
+)
+@click.option("--seed", type=click.IntRange(0, 2**32), default=0, show_default=True)
+@click.option(
+    "--effort",
+    type=click.FloatRange(0, 1000, min_open=True),
+    default=1.0,
+    show_default=True,
+    help="Train for this many times as long as the shipped weights were.",
+)
+@click.option("-f", "--force", is_flag=True, help="Overwrite an existing weights file.")
+def train(
+    folders: tuple[Path, ...], model: str, output: Path | None, seed: int, effort: float, force: bool
+) -> None:
+    """Fit a model's weights to the images in and below each FOLDER.
+
+    paper takes about a minute. standard and max take a half to two hours, and need the [train] extra. They keep
+    checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
+    """
+    import numpy as np
+
+    from dctcodec.training.train import Plan, train
+
+    output = output or Path(f"{model}.npz")
+    if output.exists() and not force:
+        raise Failure(f"{output}: already exists; -f overwrites it")
+    if not os.access(output.parent, os.W_OK):
+        raise Failure(f"{output}: its folder is missing or cannot be written")
+    started = time.monotonic()
+
+    def report(line: str) -> None:
+        click.echo(f"{format_duration(time.monotonic() - started):>7}  {printable(line)}", err=True)
+
+    plan = Plan(model, output.with_name(f"{output.name}.checkpoints"), seed, effort)
+    archive = io.BytesIO()
+    np.savez_compressed(archive, allow_pickle=False, **train(folders, plan, report))
+    write_file(str(output), archive.getvalue(), like=None, overwrite=force)
+    shutil.rmtree(plan.checkpoints, ignore_errors=True)
+    report(f"wrote {output}")

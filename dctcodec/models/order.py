@@ -1,0 +1,38 @@
+"""The order in which a model takes the positions of a block."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Order:
+    """Zigzag positions go in groups. Those of one group are predicted together, without seeing each other.
+
+    That saves calls, and costs little along one diagonal of the block, where frequencies hardly interact.
+    """
+
+    starts: tuple[int, ...] = tuple(range(64))
+    """Each group's first position."""
+    stops: tuple[int, ...] = ()
+    """The starts before which a flag says whether the rest of the block is zero."""
+
+    @property
+    def groups(self) -> list[range]:
+        return [range(start, end) for start, end in pairwise((*self.starts, 64))]
+
+    @property
+    def widest(self) -> int:
+        return max(map(len, self.groups))
+
+    @property
+    def group_start(self) -> NDArray[np.int32]:
+        """For each position, the first of its group."""
+        return np.repeat(np.array(self.starts, np.int32), [len(group) for group in self.groups])
+
+    @property
+    def last_stop(self) -> NDArray[np.int32]:
+        """For each position, the last stop before it, or 0."""
+        return np.array([0, *self.stops], np.int32)[np.searchsorted(self.stops, np.arange(64))]
