@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from dctcodec.coefficients import Coefficients, Plane
 from dctcodec.errors import LimitExceeded
-from dctcodec.jpeg.frame import Component, Frame, divide_up
+from dctcodec.jpeg.frame import Frame, divide_up
 from dctcodec.jpeg.headers import Headers
-from dctcodec.jpeg.huffman import STANDARD_TABLES, format_tables, parse_tables
+from dctcodec.jpeg.huffman import STANDARD_TABLES, HuffmanTable, format_tables, parse_tables
 from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.markers import (
     DHT,
@@ -89,10 +89,7 @@ class _Parser:
 
     def finish(self) -> ParsedImage:
         padded = not all(
-            _has_plain_padding(
-                self._planes[index], self._headers.frame, self._headers.frame.components[index]
-            )
-            for index in self._interleaved
+            _has_plain_padding(self._planes[index], self._headers.frame, index) for index in self._interleaved
         )
         planes = []
         for index, layout in enumerate(self._headers.layouts(padded)):
@@ -123,16 +120,14 @@ class _Parser:
         if all(self._tables[slot] in STANDARD_TABLES.values() for slot in scan.slots):
             return parts
         derived = derive_tables(scan, notes, self._planes)
-        shortened: list[Part] = []
-        for part in parts:
-            slots = parse_tables(part.payload) if isinstance(part, Segment) and part.marker == DHT else {}
-            matches = (
-                slots
-                and slots.keys() <= derived.keys()
-                and part == Segment(DHT, format_tables(derived, slots))
-            )
-            shortened.append(DerivedTables(bytes(slots)) if matches else part)
-        return shortened
+        return [_as_derived(part, derived) for part in parts]
+
+
+def _as_derived(part: Part, derived: dict[int, HuffmanTable]) -> Part:
+    if not isinstance(part, Segment) or part.marker != DHT:
+        return part
+    slots = bytes(slot for slot in parse_tables(part.payload) if slot in derived)
+    return DerivedTables(slots) if slots and format_tables(derived, slots) == part.payload else part
 
 
 def _empty_planes(frame: Frame, data_bytes: int) -> list[Blocks]:
@@ -152,8 +147,9 @@ def _drop_low_bits(values: Blocks, counts: NDArray[np.int16]) -> None:
         column[:] = np.sign(column) * (np.abs(column) >> count) if position else column >> count
 
 
-def _has_plain_padding(values: Blocks, frame: Frame, component: Component) -> bool:
+def _has_plain_padding(values: Blocks, frame: Frame, index: int) -> bool:
     """Whether each padding block is as libjpeg makes it: the DC of the block before it, and no AC."""
+    component = frame.components[index]
     inside = frame.blocks(component)
     if values[inside.rows :, :, 1:].any() or values[:, inside.cols :, 1:].any():
         return False
