@@ -6,6 +6,7 @@ The largest JPEG should have 16 megapixels. Run it on an idle Linux or macOS mac
 """
 
 import argparse
+import compileall
 import functools
 import subprocess
 import sys
@@ -139,6 +140,7 @@ def cores(inputs: Inputs) -> Iterator[Row]:
 
 def start(inputs: Inputs) -> Iterator[Row]:
     """Whole processes, by the clock."""
+    compileall.compile_dir(Path(dctcodec.__file__).parent, quiet=1)  # as an installer does
     path = inputs.scratch / "image.dct"
     path.write_bytes(dctcodec.encode(inputs.images[0].pixels()))
     decode = (*COMMAND, "decode", path, "-o", path.with_suffix(".ppm"), "-f", "--quiet")

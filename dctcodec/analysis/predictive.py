@@ -60,15 +60,22 @@ class Residues:
 @dataclass(frozen=True)
 class CodedImage:
     channels: Sequence[Residues]
-    squared_error: float
-    """The mean, in RGB."""
+    ycbcr: bool
+
+    @property
+    def squared_error(self) -> float:
+        """The mean, in RGB."""
+        to_rgb = np.linalg.inv(TO_YCBCR) if self.ycbcr else np.eye(3)
+        return float(np.square(to_rgb @ np.array([each.error.ravel() for each in self.channels])).mean())
 
     def bits(self, sigma_models: Sequence[LinearModel]) -> Floats:
         """`[64]`: the mean cost of each zigzag position, summed over channels. Its mean is bits a pixel."""
         bits = np.zeros(64)
         for channel, model in zip(self.channels, sigma_models, strict=True):
-            sigma = sigma_of_mean(np.maximum(model(channel.sigma_inputs), _SMALLEST_MEAN))
-            bits += symbol_bits(channel.levels, sigma).mean(axis=0)
+            # Single precision makes the logarithms several times as fast.
+            means = np.maximum(model(channel.sigma_inputs), _SMALLEST_MEAN, dtype=np.float32)
+            costs = symbol_bits(channel.levels.astype(np.float32), sigma_of_mean(means))
+            bits += costs.mean(axis=0, dtype=np.float64)
         return bits
 
 
@@ -81,10 +88,8 @@ class Coder:
     """For each channel, of `Residues.sigma_inputs` and the magnitudes of the levels."""
 
     def quantize(self, image: Pixels) -> CodedImage:
-        channels = quantize_around(self.mu_models, colour_blocks(image, ycbcr=self.ycbcr), self.steps)
-        to_rgb = np.linalg.inv(TO_YCBCR) if self.ycbcr else np.eye(3)
-        errors = to_rgb @ np.array([each.error.ravel() for each in channels])
-        return CodedImage(channels, float(np.square(errors).mean()))
+        blocks = colour_blocks(image, ycbcr=self.ycbcr)
+        return CodedImage(quantize_around(self.mu_models, blocks, self.steps), self.ycbcr)
 
     def sigma_models(self, allowed: Mask) -> list[LinearModel]:
         """For each channel, a model of the mean |level|."""

@@ -45,7 +45,7 @@ class Densities:
     def section(self) -> Section:
         def change(curves: Mapping[str, Curve], name: str, span: tuple[float, float]) -> str:
             rate = bjontegaard_rate(curves[name], curves[_UNIFORM], span)
-            return f"{rate.change:+.1%}" if rate else "-"
+            return f"{round(rate.change, 3) + 0:+.1%}" if rate else "-"
 
         verdicts = {
             "density, least MSE": "no gain",
