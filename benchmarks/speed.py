@@ -107,7 +107,7 @@ def pixels(inputs: Inputs) -> Iterator[Row]:
     yield Row("smallest JPEG's pixels, paper, --tune jpeg: encode, MP/s", paper.encode_speed, 8)
     yield Row("smallest JPEG's pixels, paper, --tune jpeg: decode, MP/s", paper.decode_speed, 8)
     images = inputs.images[::2]
-    # AVIF's quality 60 is about the size of the others' 75.
+    # AVIF's scale of quality runs lower than the others'.
     points = {
         "dctcodec": point("dctcodec", images),
         "avif": point("avif", images, 60),
