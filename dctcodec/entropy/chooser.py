@@ -148,7 +148,7 @@ class Chooser:
                 runs >>= 1
                 bits += 2
         if k:
-            bits += self._later_bits * min(abs(value), 2)
+            bits += self._later_bits * min(max(value, -value), 2)
         error: cython.float = value * (value - 2 * self._exact[lane, k])
         return bits + self._weight[lane, k] * error
 
@@ -157,7 +157,7 @@ class Chooser:
     @cython.exceptval(check=False)
     def _rank(self, site: cython.Py_ssize_t, value: cython.int) -> cython.int:
         residue: cython.int = (value - self._centre[site]) * self._direction[site]
-        return 2 * abs(residue) - (residue > 0)
+        return 2 * max(residue, -residue) - (residue > 0)
 
     @cython.cfunc
     @cython.inline

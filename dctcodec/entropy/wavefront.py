@@ -112,7 +112,7 @@ class Wavefront:
             centre: cython.int = (self._mu[site] + 128) >> 8
             fraction: cython.int = self._mu[site] - 256 * centre
             level: cython.int = self._level_of_log_sigma[self._log_sigma[site]]
-            rounded: cython.int = (abs(fraction) * self._fraction_steps[level] + 64) >> 7
+            rounded: cython.int = (max(fraction, -fraction) * self._fraction_steps[level] + 64) >> 7
             self._table[site] = self._first_table[level] + rounded * shapes + self._shape[site]
             self._level[site], self._centre[site], self._direction[site] = level, centre, 1 | fraction >> 31
         slot: cython.Py_ssize_t

@@ -79,7 +79,7 @@ class Writer:
             residue: cython.int = (self._values[self._place[site]] - self._centre[site]) * self._direction[
                 site
             ]
-            rank: cython.int = 2 * abs(residue) - (residue > 0)
+            rank: cython.int = 2 * max(residue, -residue) - (residue > 0)
             level: cython.Py_ssize_t = self._level[site]
             first_rank: cython.p_const_int = cython.address(self._first_rank[level, 0])
             symbol: cython.int = -1

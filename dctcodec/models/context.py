@@ -190,4 +190,4 @@ class Context:
     @cython.inline
     @cython.exceptval(check=False)
     def _magnitude(self, value: cython.int, inverse_step: cython.longlong) -> cython.short:
-        return self._table[min((abs(value) * inverse_step + (1 << 26)) >> 27, 8184)]
+        return self._table[min((max(value, -value) * inverse_step + (1 << 26)) >> 27, 8184)]

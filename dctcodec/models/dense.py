@@ -72,11 +72,17 @@ class Dense:
         """As `run`, when only the first `outputs` are wanted, and the weights past `inputs` are zero."""
         self._multiply(index, outputs, inputs, 0, 1, count)
 
-    def run_sites(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def run_sites(
+        self,
+        k: cython.Py_ssize_t,
+        size: cython.Py_ssize_t,
+        count: cython.Py_ssize_t,
+        outputs: cython.Py_ssize_t,
+    ) -> None:
         """The source's rows are sites, `size` to a lane. Apply the maps from k on, one to each."""
         i: cython.Py_ssize_t
         for i in range(size):
-            self._multiply(k + i, self._weights.shape[1], self._weights.shape[2], i, size, count)
+            self._multiply(k + i, outputs, self._weights.shape[2], i, size, count)
 
     @cython.cfunc
     @cython.exceptval(check=False)

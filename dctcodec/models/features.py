@@ -52,6 +52,7 @@ class Features:
     # Sixteenths of a level, with 10 fraction bits
     _linear_sums = cython.declare(cython.const_int[:, ::1])
     _linear_count: cython.Py_ssize_t
+    _plain_from: cython.Py_ssize_t
     _linear: object
     _guides: object
 
@@ -86,7 +87,7 @@ class Features:
         self._step_magnitudes = step_magnitudes(layout.steps)
         self._lower, self._last_stop = LOWER_NEIGHBOURS, network.order.last_stop
         self._group_index = np.searchsorted(network.order.starts, np.arange(64)).astype(np.int32)
-        self._linear_count = network.candidates
+        self._linear_count, self._plain_from = network.candidates, network.order.plain_from
         self._table = constants().magnitude
 
     def begin(self, diagonal: Diagonal) -> None:
@@ -96,7 +97,7 @@ class Features:
             self._last_nonzero[lane] = 0
 
     def describe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
-        linear_count: cython.Py_ssize_t = self._linear_count
+        linear_count: cython.Py_ssize_t = self._linear_count if k < self._plain_from else 1
         self._linear.run_part(self._group_index[k], count, size * linear_count, 48 + k)
         guided: cython.bint = self._guides is not None
         position: cython.Py_ssize_t
@@ -117,7 +118,7 @@ class Features:
                 )
                 local: cython.p_short = cython.address(self._local[site, 0])
                 candidates[0] = (sums[0] * inverse_step) >> 32
-                local[6] = local[7] = self._magnitude(candidates[0])
+                local[6], local[7] = self._magnitude(candidates[0]), 0
                 if linear_count > 1:
                     for i in range(1, linear_count):
                         candidates[i] = (sums[i] * inverse_step) >> 32
@@ -182,4 +183,4 @@ class Features:
     @cython.inline
     @cython.exceptval(check=False)
     def _magnitude(self, value: cython.int) -> cython.short:
-        return self._table[min((abs(value) + 16) >> 5, 8184)]
+        return self._table[min((max(value, -value) + 16) >> 5, 8184)]

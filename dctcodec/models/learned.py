@@ -46,7 +46,9 @@ class LearnedModel:
     _features: object
     _trunk: list[Dense]
     _hidden: object
+    _hidden_units: cython.Py_ssize_t
     _head: object
+    _plain_from: cython.Py_ssize_t
     _stop_layer: object
     _stops: tuple[int, ...]
     _adaptation: object
@@ -78,7 +80,7 @@ class LearnedModel:
     def __init__(
         self, network: Network, layout: Layout, guidance: Sequence[NDArray[np.int16]], lanes: Lanes
     ) -> None:
-        self._stops = network.order.stops
+        self._stops, self._plain_from = network.order.stops, network.order.plain_from
         self._lanes, self._active = lanes, lanes.active
         self._mu, self._log_sigma, self._shape, self._stop = (
             lanes.mu,
@@ -112,6 +114,7 @@ class LearnedModel:
         )
 
         if hidden:
+            self._hidden_units = hidden.outputs
             self._hidden = Dense(hidden, inputs[:, :seen]).store_into(inputs[:, seen:], 0, ACTIVATION_LIMIT)
         head_inputs = inputs[:, inputs.shape[1] - network.head.inputs :]
         self._scores = scores = np.zeros((network.head.outputs, lanes.sites), np.int32)
@@ -136,8 +139,8 @@ class LearnedModel:
 
     def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
         self._fill_inputs(k, size, count)
-        self._head.run_sites(k, size, count)
-        gate_count: cython.Py_ssize_t = self._candidates.shape[1]
+        gate_count: cython.Py_ssize_t = self._candidates.shape[1] if k < self._plain_from else 1
+        self._head.run_sites(k, size, count, GATES + gate_count)
         last_shape: cython.int = LAST_SHAPE
         last_log_sigma: cython.int = LAST_LOG_SIGMA
         site: cython.Py_ssize_t
@@ -197,7 +200,7 @@ class LearnedModel:
                 for i in range(size):
                     memcpy(cython.address(self._inputs[slot * size + i, 32 * part]), rectified, 64)
         if self._hidden is not None:
-            self._hidden.run_sites(k, size, count)
+            self._hidden.run_sites(k, size, count, self._hidden_units)
         return None
 
     @cython.cfunc

@@ -18,6 +18,8 @@ class Order:
     """Each group's first position."""
     stops: tuple[int, ...] = ()
     """The starts before which a flag says whether the rest of the block is zero."""
+    plain_from: int = 64
+    """From this start on, μ has one candidate instead of several. For the first plane only."""
 
     @property
     def groups(self) -> list[range]:

@@ -112,8 +112,8 @@ class PaperModel:
     def observe(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
         lane: cython.Py_ssize_t
         for lane in range(count):
-            residue: cython.longlong = abs(self._values[lane, k] - ((self._mu[lane] + 128) >> 8))
-            self._magnitudes[lane, 16 + k] = min(residue * self._steps[k], LIMIT)
+            residue: cython.longlong = self._values[lane, k] - ((self._mu[lane] + 128) >> 8)
+            self._magnitudes[lane, 16 + k] = min(max(residue, -residue) * self._steps[k], LIMIT)
 
     def finish(self, diagonal: Diagonal) -> None:
         self._edges.finish(diagonal, self._lanes.values)

@@ -131,14 +131,14 @@ class Network:
         def has(name: str) -> bool:
             return f"{prefix}.{name}.weights" in arrays
 
-        order = Order(*(tuple(arrays[f"{prefix}.{name}"].tolist()) for name in ("starts", "stops")))
+        starts, stops = (tuple(arrays[f"{prefix}.{name}"].tolist()) for name in ("starts", "stops"))
+        order = Order(starts, stops, int(arrays[f"{prefix}.plain_from"]))
         linear, stop = arrays[f"{prefix}.linear"], layer("stop")
         rows = -(-order.widest * linear.shape[1] // 4) * 4
         grouped = np.zeros((len(order.starts), rows, linear.shape[2]), np.int16)
         for target, group in zip(grouped, order.groups, strict=True):
-            target[: len(group) * linear.shape[1]] = linear[group.start : group.stop].reshape(
-                -1, linear.shape[2]
-            )
+            used = linear[group.start : group.stop, : 1 if group.start >= order.plain_from else None]
+            target[: used.shape[0] * used.shape[1]] = used.reshape(-1, linear.shape[2])
         return cls(
             order=order,
             trunk=tuple(layer(name) for name in ("trunk", "state") if has(name)),

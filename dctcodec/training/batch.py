@@ -70,8 +70,8 @@ class Batch:
 
     def features(self, candidates: Tensor) -> tuple[Tensor, Tensor]:
         """`Features.local`, and `Features.observed` followed by a 1. No gradient passes through them."""
-        first, second = (candidates.detach().numpy()[:, column] for column in (0, -1))
-        self._local[:, 6], self._local[:, 7] = _magnitude(first), _magnitude(second)
+        first, last = (candidates.detach().numpy()[:, column] for column in (0, -1))
+        self._local[:, 6], self._local[:, 7] = _magnitude(first), _magnitude(last) * (candidates.shape[1] > 1)
         observed = np.ones((len(first), 5), np.float32)
         for column, value in ((0, self._value), (2, self._value - first)):
             observed[:, column] = size = _magnitude(value)

@@ -61,13 +61,15 @@ class FloatNetwork(nn.Module):
         # High frequencies are small, so their weights on the large low ones must move slowly.
         pace = torch.from_numpy(0.8 / (1 + (ZIGZAG // 8 + ZIGZAG % 8) / 2)).float()[:, None]
         seen_inputs = np.arange(-EDGE_COUNT, 64) < recipe.order.group_start[:, None]
-        self.linear_pace = (pace * torch.from_numpy(seen_inputs))[:, None]
+        self.linear_pace = (pace * torch.from_numpy(seen_inputs))[:, None].repeat(1, recipe.candidates, 1)
         self.linear = nn.Parameter(torch.randn(64, recipe.candidates, EDGE_COUNT + 64) * 0.02)
         self.linear_start = torch.zeros_like(self.linear, requires_grad=False)
         for index, columns in enumerate(
             [slice(0, EDGE_COUNT), slice(0, 16), slice(16, 32)][: recipe.candidates]
         ):
             self.linear_start[:, index, columns] = torch.from_numpy(centre[:, columns])
+        for unused in (self.linear_pace, self.linear_start):
+            unused[recipe.order.plain_from :, 1:] = 0
         self.log_probabilities = torch.from_numpy(likelihood.log_probabilities())[None, None]
 
     def forward(self, batch: Batch) -> Tensor:
@@ -128,6 +130,7 @@ class FloatNetwork(nn.Module):
         head, bias = self.head().numpy(), self.head_bias.numpy().astype(np.float64)
         head[:, _SHAPE] *= lanes.LAPLACE_SHAPE
         order = self.recipe.order
+        head[order.plain_from :, _GATES + 1 :] = 0
         bias[_STOP] += (lanes.STOP_EVEN + 0.5) / lanes.STOP_UNIT
         bias[_SHAPE] += lanes.LAPLACE_SHAPE + 0.5
         bias[_LOG_SIGMA] += (lanes.LOG_SIGMA_ONE + 0.5) / lanes.LOG_SIGMA_OCTAVE
@@ -137,6 +140,7 @@ class FloatNetwork(nn.Module):
         arrays = {
             "starts": np.array(order.starts, np.int32),
             "stops": np.array(order.stops, np.int32),
+            "plain_from": np.array(order.plain_from, np.int32),
             "linear": fixed(self._linear().numpy(), WEIGHT_BITS),
             "update": np.concatenate([update, (np.roll(position, -1, axis=0) - position)[:, None]], axis=1),
             "rates": np.array([0, log_sigma, offset, *[gates] * (len(bias) - _GATES)], np.int32),

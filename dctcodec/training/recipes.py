@@ -33,11 +33,11 @@ class Recipe:
 
 RECIPES = {
     "standard": (
-        Recipe(False, Order(_DIAGONALS, _LUMA_STOPS), 64, 32, 0, 1, (10, 0, 0), 20_000, 6e-3),
-        Recipe(True, Order(_DIAGONALS, _CHROMA_STOPS), 0, 32, 0, 1, (10, 0, 0), 12_000, 6e-3),
+        Recipe(False, Order(_DIAGONALS, _LUMA_STOPS, plain_from=21), 64, 32, 0, 5, (8, 0, 0), 20_000, 6e-3),
+        Recipe(True, Order(_DIAGONALS, _CHROMA_STOPS), 0, 32, 0, 1, (8, 0, 0), 12_000, 6e-3),
     ),
     "max": (
-        Recipe(False, Order(stops=_LUMA_STOPS), 256, 128, 32, 13, (10, 10, 12), 30_000, 5e-3),
-        Recipe(True, Order(stops=_CHROMA_STOPS), 160, 64, 32, 9, (10, 10, 12), 16_000, 5e-3),
+        Recipe(False, Order(stops=_LUMA_STOPS), 256, 128, 32, 13, (8, 10, 11), 30_000, 5e-3),
+        Recipe(True, Order(stops=_CHROMA_STOPS), 160, 64, 32, 9, (8, 10, 11), 16_000, 5e-3),
     ),
 }
