@@ -1,0 +1,42 @@
+"""Coefficients for tests."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from dctcodec.coefficients import Layout, Plane
+from dctcodec.container import MODEL_IDS
+from dctcodec.pixels.encoder import quantize_samples
+
+MODELS = list(MODEL_IDS)
+
+
+def photo_planes(photo, quality=75, subsampling="420"):
+    return quantize_samples(photo, "jpeg", quality, subsampling).planes
+
+
+def layouts_of(planes):
+    return [plane.layout for plane in planes]
+
+
+def assert_same_values(decoded, planes):
+    for values, plane in zip(decoded, planes, strict=True):
+        np.testing.assert_array_equal(getattr(values, "values", values), plane.values)
+
+
+@st.composite
+def any_planes(draw, largest=5):
+    """1 to 4 planes whose sizes, sampling, steps and values owe each other nothing."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    planes = []
+    for _ in range(draw(st.integers(1, 4))):
+        rows, cols = draw(st.integers(1, largest)), draw(st.integers(1, largest))
+        low, high = draw(st.sampled_from([(1, 1), (1, 65535), (16, 400), (65535, 65535)]))
+        steps = np.exp(random.uniform(np.log(low), np.log(high), 64)).round().astype(np.uint16)
+        values = random.laplace(0, draw(st.sampled_from([0, 0.3, 4, 300, 10**6])), (rows, cols, 64))
+        if draw(st.booleans()):
+            values *= np.arange(64) < random.integers(0, 65, (rows, cols, 1))
+        if draw(st.booleans()):
+            values[random.random(values.shape) < 0.01] = random.choice([-32768, 32767])
+        layout = Layout(rows, cols, steps, *draw(st.tuples(st.integers(1, 4), st.integers(1, 4))))
+        planes.append(Plane(layout, values.round().clip(-32768, 32767).astype(np.int16)))
+    return tuple(planes)
