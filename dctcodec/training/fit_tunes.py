@@ -39,7 +39,7 @@ class Outcome:
     size: int
     psnr: float
     ssimulacra2: float
-    """Both are means over the crops."""
+    """The mean over the crops."""
 
 
 class Mosaic:
@@ -60,8 +60,8 @@ class Mosaic:
         crops = self._cut(decoded)
         squares = [float((a - b).square().mean()) for a, b in zip(self._crops, crops, strict=True)]
         scores = [float(score(a.error(b))) for a, b in zip(self._originals, crops, strict=False)]
-        psnr = np.mean(10 * np.log10(255**2 / (np.array(squares) + 0.1)))
-        return Outcome(size, float(psnr), float(np.mean(scores or 0)))
+        psnr = 10 * math.log10(255**2 / np.mean(squares))
+        return Outcome(size, psnr, float(np.mean(scores or 0)))
 
     @staticmethod
     def _cut(samples: NDArray[np.integer]) -> Sequence[torch.Tensor]:
