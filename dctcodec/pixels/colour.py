@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False
 """Between interleaved samples and planes of luma and chroma.
 
-Red, green and blue are each luma plus some of the two chroma planes, as the header's `colour` says.
+The header's `colour` mixes red, green and blue from luma and two chroma planes.
 Cyan, magenta and yellow are treated alike. Grey and black are planes of their own.
 """
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 Samples = NDArray[np.uint8] | NDArray[np.uint16]
 """`[height, width, channels]`, full range: grey, RGB or CMYK."""
 
-YCBCR = (0, 90, -22, -46, 113, 0)
+YCBCR = (64, 0, 90, 64, -22, -46, 64, 113, 0)
 """JPEG's colour space, to the nearest sixty-fourth."""
 
 
@@ -23,8 +23,7 @@ def synthesis_matrix(colour: Sequence[int], channels: int) -> NDArray[np.int32]:
     """`int32[channel, plane]`, in sixty-fourths."""
     matrix = 64 * np.eye(channels, dtype=np.int32)
     if colour:
-        matrix[:3, 0] = 64
-        matrix[:3, 1:3] = np.reshape(colour, (3, 2))
+        matrix[:3, :3] = np.reshape(colour, (3, 3))
     return matrix
 
 

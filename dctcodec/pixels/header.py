@@ -56,7 +56,7 @@ class PixelHeader:
     quality: int
     """With `tune`, a record of how the file was made. Decoding uses neither."""
     colour: tuple[int, ...]
-    """Sixty-fourths of the two chroma planes in red, in green and in blue. Empty for grey."""
+    """Sixty-fourths of the first three planes in red, in green and in blue. Empty for grey."""
     planes: tuple[PlaneHeader, ...]
 
     @property
@@ -104,7 +104,7 @@ def read_header(payload: bytes) -> PixelHeader:
     if channels == 1 and subsampling != "444":
         raise Damaged("the pixel header gives a grey image subsampled chroma")
     tune, quality = _TUNES.get(reader.byte(), "other"), reader.byte()
-    colour = struct.unpack("6b", reader.take(6)) if channels > 1 else ()
+    colour = struct.unpack("9b", reader.take(9)) if channels > 1 else ()
     planes = tuple(_read_plane(reader) for _ in range(channels))
     reader.finish()
     return PixelHeader(width, height, depth, subsampling, tune, quality, colour, planes)

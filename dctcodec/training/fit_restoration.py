@@ -23,7 +23,7 @@ from dctcodec.training.soap import Soap
 
 _PICTURE_SIDE = 256
 _RATE = 2.5e-3
-_SHARE_OF_420 = 0.5
+_SHARE_OF_420 = 0.25
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def make_examples(corpus: Corpus, tune: str, count: int, random: np.random.Gener
         top, left = random.integers(np.subtract(picture.shape[:2], side - 1))
         original = picture[top : top + side, left : left + side].copy()
         if side >= GOALS[tune].side:
-            group = index % 2
+            group = index < count * _SHARE_OF_420
             groups[group].append(
                 make_example(original, tune, random.triangular(1, 70, 97), ("444", "420")[group])
             )

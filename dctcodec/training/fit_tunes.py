@@ -30,8 +30,8 @@ _SIDE, _ROWS, _COLS = 256, 3, 4
 _PAIRS = 8
 _SPREAD = 0.15
 _RATE = 3.0
-_COLOUR_AT = [0, 2, 3, 5]
-"""The other two numbers of the colour matrix would only scale the steps."""
+_COLOUR_AT = [1, 4, 5, 8]
+"""The other numbers of the colour matrix keep grey in luma, or would only scale the steps."""
 
 
 @dataclass(frozen=True)
