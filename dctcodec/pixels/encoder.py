@@ -15,13 +15,14 @@ from dctcodec.entropy.stripes import stripe_rows
 from dctcodec.parallel import map_ordered
 from dctcodec.pixels.colour import YCBCR, Samples, split_planes
 from dctcodec.pixels.header import CHROMA_PLANES, POINT_ONE, PixelHeader, PlaneHeader
-from dctcodec.pixels.masking import calmness
+from dctcodec.pixels.masking import Floats, calmness
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
 from dctcodec.pixels.tables import QUALITY_ONE, JpegTable
 from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
 
+_LATER_BITS = 1.2
 _PRIOR_COUNT = 64
 """So many imagined values lie exactly on their level, which keeps a few real ones from moving it far."""
 
@@ -97,7 +98,7 @@ def _quantize_stripe(header: PixelHeader, recipes: Sequence[PlaneRecipe], sample
         exact *= np.float32(STEP_ONE) / layouts[index].steps
         values.append(exact)
         if (weights := recipes[index].weights) is not None:
-            choices.append(_choice(layouts[index], plane, exact, weights, recipes[index].later_bits))
+            choices.append(_choice(layouts[index], plane, exact, weights))
     if choices:
         levels = [plane.values for plane in choose_levels(choices)]
     else:
@@ -105,20 +106,14 @@ def _quantize_stripe(header: PixelHeader, recipes: Sequence[PlaneRecipe], sample
     return _Stripe(levels, np.array([_measure_tails(*pair) for pair in zip(values, levels, strict=True)]))
 
 
-def _choice(
-    layout: Layout,
-    plane: NDArray[np.float32],
-    exact: NDArray[np.float32],
-    weights: NDArray[np.float32],
-    later_bits: float,
-) -> Exact:
+def _choice(layout: Layout, plane: Floats, exact: Floats, weights: Floats) -> Exact:
     shares = np.ones((layout.rows, layout.cols, len(weights)), np.float32)
     if len(weights) > 1:
         shares[..., 1:] = calmness(plane)
-    return Exact(layout, exact, weights, shares, later_bits)
+    return Exact(layout, exact, weights, shares, _LATER_BITS)
 
 
-def _measure_tails(exact: NDArray[np.float32], levels: NDArray[np.int16]) -> NDArray[np.float64]:
+def _measure_tails(exact: Floats, levels: NDArray[np.int16]) -> NDArray[np.float64]:
     """For AC levels of magnitude 1, and for larger ones: their count, and how far beyond them the values lay."""
     coded = levels != 0
     coded[..., 0] = False

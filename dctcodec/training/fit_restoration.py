@@ -112,7 +112,7 @@ def make_examples(corpus: Corpus, tune: str, count: int, random: np.random.Gener
         if side >= GOALS[tune].side:
             group = index < count * _SHARE_OF_420
             groups[group].append(
-                make_example(original, tune, random.triangular(1, 70, 97), ("444", "420")[group])
+                make_example(original, tune, random.triangular(1, 85, 97), ("444", "420")[group])
             )
     return groups
 
@@ -161,14 +161,16 @@ def fit(
     filters: Filters, groups: list[list[Example]], goal: Goal, steps: int, random: np.random.Generator
 ) -> Iterator[float]:
     """Yields the loss of each step."""
-    optimizer = Soap(filters.parameters())
+    parameters = list(filters.parameters())
+    optimizer = Soap(parameters)
     for step in range(steps):
         loss = batch_loss(filters, groups[random.random() < _SHARE_OF_420], goal, random)
         torch.autograd.backward(loss)
-        nn.utils.clip_grad_norm_(filters.parameters(), 0.3)
+        nn.utils.clip_grad_norm_(parameters, 0.3, foreach=True)
         optimizer.step(_RATE * min((step + 1) / 50, 1, 1.25 * (1 - step / steps)))
-        filters.luma.keep_in_range()
-        filters.chroma.keep_in_range()
+        if (steps - 1 - step) % 4 == 0:
+            filters.luma.keep_in_range()
+            filters.chroma.keep_in_range()
         yield loss.item()
 
 

@@ -1,143 +1,117 @@
-"""Fit the tables and weights of a tune: `python -m dctcodec.training.fit_tunes --help`.
+"""Fit the tables and weights of `visual`: `python -m dctcodec.training.fit_tunes --help`.
 
-Every trial runs the real encoder and decoder. Pairs of opposite random changes to all the numbers give a
-gradient of the size at equal quality, on new crops and at a new quality each round.
+A picture is coded at two nearby qualities. The goal's gradient splits what the finer one gains among the
+coefficients, which tells what a unit of squared error costs at each frequency, in calm and in busy blocks.
+The best step makes that cost the same everywhere; what is left between blocks goes to the quantizer's weights.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 import torch
 from numpy.typing import NDArray
+from scipy.optimize import nnls
 
-from dctcodec.entropy import encode_coefficients
+from dctcodec.coefficients import STEP_ONE
+from dctcodec.pixels.colour import Samples, split_planes, synthesis_matrix
 from dctcodec.pixels.decoder import reconstruct
 from dctcodec.pixels.encoder import quantize_samples
-from dctcodec.pixels.tunes import FITTED, PlaneTune, Tune
+from dctcodec.pixels.masking import calmness
+from dctcodec.pixels.tables import RADII
+from dctcodec.pixels.transform import forward_dct
+from dctcodec.pixels.tunes import CURVE_RADII, PSNR, VISUAL, PlaneTune, Tune
 from dctcodec.training.corpus import Corpus, find_sources, hold_out
 from dctcodec.training.perceptual import Original, score
 
 Floats = NDArray[np.float64]
 
-PERCEPTUAL_SHARES = {"psnr": 0.0, "visual": 0.8}
+PERCEPTUAL_SHARE = 0.8
 """The share of SSIMULACRA2 in the goal. The rest is PSNR, which sees the fine colour that it misses."""
 
-_SIDE, _ROWS, _COLS = 256, 3, 4
-_PAIRS = 8
-_SPREAD = 0.15
-_RATE = 3.0
-_COLOUR_AT = [1, 4, 5, 8]
-"""The other numbers of the colour matrix keep grey in luma, or would only scale the steps."""
+_POINTS_A_DECIBEL = 3.5
+"""About how SSIMULACRA2 and PSNR rise together."""
+_SIDE = 384
+_TERMS = 3
+_LEAST_SHARE = 0.25
+"""Of a frequency's mean weight, this much counts even in the busiest block."""
+_BANDS = np.array([np.interp(RADII, CURVE_RADII, unit) for unit in np.eye(len(CURVE_RADII))])
+"""`[knot, position]`: how far each position belongs to each knot."""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    size: int
-    psnr: float
-    ssimulacra2: float
-    """The mean over the crops."""
+def goal_gradient(original: Original, exact: torch.Tensor, decoded: Samples) -> NDArray[np.float32]:
+    """`[3, height, width]`, of a loss in SSIMULACRA2 points."""
+    image = torch.tensor(decoded).permute(2, 0, 1)[None].contiguous().float().requires_grad_()
+    decibels = 10 * ((image - exact).square().mean() + 1).log10()
+    loss = (1 - PERCEPTUAL_SHARE) * _POINTS_A_DECIBEL * decibels - PERCEPTUAL_SHARE * score(original.error(image))
+    return torch.autograd.grad(loss.sum(), image)[0][0].numpy()
 
 
-class Mosaic:
-    """Crops side by side, since the coder is at its usual speed only on a picture of some size."""
-
-    def __init__(self, crops: Sequence[NDArray[np.uint8]], *, perceptual: bool) -> None:
-        tiles = np.reshape(crops, (-1, _COLS, _SIDE, _SIDE, 3))
-        self.samples = np.ascontiguousarray(tiles.swapaxes(1, 2)).reshape(-1, _COLS * _SIDE, 3)
-        self._crops = self._cut(self.samples)
-        self._originals = [Original(crop) for crop in self._crops] if perceptual else []
-
-    def outcome(self, tune: Tune, quality: float, subsampling: str) -> Outcome:
-        image = quantize_samples(self.samples, tune, quality, subsampling)
-        size = len(encode_coefficients(image.planes, "standard"))
-        return self.judge(size, reconstruct(image.header, image.planes))
-
-    def judge(self, size: int, decoded: NDArray[np.integer]) -> Outcome:
-        crops = self._cut(decoded)
-        squares = [float((a - b).square().mean()) for a, b in zip(self._crops, crops, strict=True)]
-        scores = [float(score(a.error(b))) for a, b in zip(self._originals, crops, strict=False)]
-        psnr = 10 * math.log10(255**2 / np.mean(squares))
-        return Outcome(size, psnr, float(np.mean(scores or 0)))
-
-    @staticmethod
-    def _cut(samples: NDArray[np.integer]) -> Sequence[torch.Tensor]:
-        tiles = samples.reshape(-1, _SIDE, _COLS, _SIDE, 3).transpose(0, 2, 4, 1, 3)
-        return torch.tensor(tiles.reshape(-1, 3, _SIDE, _SIDE)).float().split(1)
+def measure(tune: Tune, samples: Samples, quality: float) -> Floats:
+    """`[plane, knot, term, term + 1]`: the normal equations that give the loss from the squared errors in steps."""
+    exact = torch.tensor(samples).permute(2, 0, 1)[None].contiguous().float()
+    original = Original(exact)
+    images = [quantize_samples(samples, tune, quality + gap * (100 - quality), "444") for gap in (-0.15, 0.15)]
+    decoded = [reconstruct(image.header, image.planes) for image in images]
+    mean_gradient = np.mean([goal_gradient(original, exact, picture) for picture in decoded], axis=0)
+    gradients = np.tensordot(synthesis_matrix(tune.colour, 3).T / 64, mean_gradient, 1).astype(np.float32)
+    truth, coarse, fine = (split_planes(picture, tune.colour) for picture in (samples, *decoded))
+    equations = []
+    for index, layout in enumerate(images[0].header.layouts()):
+        before, after = (forward_dct(planes[index] - truth[index]).reshape(-1, 64) for planes in (coarse, fine))
+        gains = forward_dct(gradients[index]).reshape(-1, 64) * (before - after) @ _BANDS.T
+        squares = (before**2 - after**2) * (STEP_ONE / layout.steps) ** 2 @ _BANDS.T
+        terms = np.column_stack([np.ones(len(gains)), calmness(truth[index]).reshape(-1, _TERMS - 1)])
+        sides = np.concatenate([squares[:, :, None] * terms[:, None], gains[:, :, None]], axis=2)
+        equations.append(np.einsum("bt,bks->kts", terms, sides))
+    return np.array(equations)
 
 
-def draw_mosaic(corpus: Corpus, random: np.random.Generator, *, perceptual: bool) -> Mosaic:
-    crops: list[NDArray[np.uint8]] = []
-    while len(crops) < _ROWS * _COLS:
-        picture = np.asarray(corpus.photo())
-        if min(picture.shape[:2]) >= _SIDE:
-            top, left = random.integers(np.subtract(picture.shape[:2], _SIDE - 1))
-            crops.append(picture[top : top + _SIDE, left : left + _SIDE])
-    return Mosaic(crops, perceptual=perceptual)
+def improved(tune: Tune, measurements: Sequence[Floats]) -> Tune:
+    equations = np.zeros_like(measurements[0])
+    for one in measurements:
+        # A picture's gain is made equal to its fall in squared error, so that only shares count.
+        squares, gain = one[:, :, 0, 0].sum(), one[:, :, 0, -1].sum()
+        if min(squares, gain) > 0:
+            equations += one * np.array([1] * _TERMS + [squares / gain]) / np.sqrt(squares)
+    planes = [_improved_plane(plane, own) for plane, own in zip(tune.planes, equations, strict=True)]
+    return replace(tune, planes=tuple(planes))
 
 
-def changed(tune: Tune, change: Iterator[float]) -> Tune:
-    """Each number takes the next change, scaled so that all matter about as much."""
-
-    def scaled(values: Sequence[float], gain: float) -> tuple[float, ...]:
-        return tuple(float(f"{value * math.exp(gain * next(change)):.3g}") for value in values)
-
-    colour = list(tune.colour)
-    for index in _COLOUR_AT:
-        colour[index] += round(40 * next(change))
-    planes = tuple(
-        PlaneTune(
-            scaled(plane.steps, 1),
-            tuple(scaled(row, len(plane.weights) + 1) for row in plane.weights),
-            round(plane.later_bits + 1.5 * next(change), 2),
-        )
-        for plane in tune.planes
-    )
-    return replace(tune, colour=tuple(colour), planes=planes)
-
-
-def gradient(tune: Tune, mosaic: Mosaic, random: np.random.Generator) -> Floats:
-    """Of the log size at equal quality."""
-    quality, subsampling = random.uniform(25, 90), "444"
-    share = PERCEPTUAL_SHARES[tune.name]
-    low, high = (
-        mosaic.outcome(tune, quality + offset * (100 - quality), subsampling) for offset in (-0.2, 0.2)
-    )
-
-    def cost(change: Floats) -> float:
-        outcome = mosaic.outcome(changed(tune, iter(change)), quality, subsampling)
-        worth = (1 - share) * outcome.psnr / (high.psnr - low.psnr)
-        if share:
-            worth += share * outcome.ssimulacra2 / (high.ssimulacra2 - low.ssimulacra2)
-        return math.log(outcome.size) - worth * math.log(high.size / low.size)
-
-    count = len(_COLOUR_AT) + sum(len(plane.steps) + np.size(plane.weights) + 1 for plane in tune.planes)
-    changes = random.choice([-_SPREAD, _SPREAD], (_PAIRS, count))
-    slopes = np.array([cost(change) - cost(-change) for change in changes]) / (2 * _SPREAD**2)
-    return np.asarray(slopes @ changes / _PAIRS)
+def _improved_plane(plane: PlaneTune, equations: Floats) -> PlaneTune:
+    costs = np.clip(equations[:, 0, -1] / equations[:, 0, 0], 0.25, 4)
+    terms = len(plane.weights)
+    shares = np.array([nnls(knot[:terms, :terms], knot[:terms, -1])[0] for knot in equations]) + 1e-9
+    shares /= (shares * equations[:, 0, :terms]).sum(axis=1, keepdims=True) / equations[:, 0, :1]
+    shares *= 1 - _LEAST_SHARE
+    shares[:, 0] += _LEAST_SHARE
+    weights = np.round(shares.T * PSNR.planes[0].weights[0], 1)
+    steps = np.round(plane.steps / np.sqrt(costs), 2)
+    return replace(plane, steps=tuple(steps.tolist()), weights=tuple(map(tuple, weights.tolist())))
 
 
 @click.command()
 @click.argument("folders", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-@click.option("--tune", "name", type=click.Choice(list(FITTED)), required=True)
-@click.option("--rounds", default=30, show_default=True)
+@click.option("--pictures", default=60, show_default=True, help="How many pictures a round measures.")
+@click.option("--rounds", default=2, show_default=True)
 @click.option("--seed", default=0, show_default=True)
-def main(folders: tuple[Path, ...], name: str, rounds: int, seed: int) -> None:
-    """Improve a tune on the images in FOLDERS, and print it for dctcodec/pixels/tunes.py."""
+def main(folders: tuple[Path, ...], pictures: int, rounds: int, seed: int) -> None:
+    """Improve the tune `visual` on the images in FOLDERS, and print it for dctcodec/pixels/tunes.py."""
     torch.set_flush_denormal(True)
     random = np.random.default_rng(seed)
     corpus = Corpus(hold_out(find_sources(folders))[0], seed)
-    tune, total = FITTED[name], np.zeros(1)
-    for index in range(rounds):
-        mosaic = draw_mosaic(corpus, random, perceptual=PERCEPTUAL_SHARES[name] > 0)
-        rate = _RATE * min(1, 2 * (1 - index / rounds))
-        total = total - np.clip(rate * gradient(tune, mosaic, random), -_SPREAD, _SPREAD)
-        tune = changed(FITTED[name], iter(total))
-        click.echo(f"round {index + 1}: {tune}", err=True)
-    click.echo(tune)
+    tune = VISUAL
+    for _ in range(rounds):
+        measurements = []
+        for _ in range(pictures):
+            picture = np.asarray(corpus.photo())
+            height, width = (min(side, _SIDE) // 64 * 64 for side in picture.shape[:2])
+            if height and width:
+                measurements.append(measure(tune, picture[:height, :width], random.uniform(35, 92)))
+        tune = improved(tune, measurements)
+        click.echo(tune)
 
 
 if __name__ == "__main__":
