@@ -24,28 +24,25 @@ def benchmark_report(benchmark: Benchmark, folder: str) -> Report:
         summary += f" Not installed, and left out: {', '.join(benchmark.missing)}."
     sections = []
     if benchmark.sweep.measurements:
-        sections.append(_sweep_section(benchmark.sweep, benchmark.anchors))
+        sections += _sweep_sections(benchmark.sweep, benchmark.anchors)
     if benchmark.recompression.packings:
         sections.append(_recompression_section(benchmark.recompression))
     return Report("dctcodec bench", summary, [*sections, *skipped_sections(benchmark.skipped)])
 
 
-def _sweep_section(sweep: Sweep, anchors: Sequence[str]) -> Section:
+def _sweep_sections(sweep: Sweep, anchors: Sequence[str]) -> list[Section]:
     images = len({row.image for row in sweep.measurements})
-    metrics = sweep.plan.metrics
-    comparable = len(sweep.plan.codecs) > 1 and len(sweep.points(sweep.plan.codecs[0].name)) > 1
-    return Section(
+    codecs, metrics = sweep.plan.codecs, sweep.plan.metrics
+    comparable = len(codecs) > 1 and len(sweep.points(codecs[0].name)) > 1
+    overview = Section(
         "Lossy coding",
         f"{count(images, 'image')}, as 8-bit RGB or grey without alpha or metadata. Bits a pixel and scores "
-        "are means over the images. A quality number means something different to each codec: compare at "
-        "equal score.",
-        tables=[
-            *(_rate_table(sweep, anchors, metric) for metric in metrics if comparable),
-            _point_table(sweep),
-            _settings_table(sweep.plan.codecs),
-        ],
+        "are means over the images.",
+        tables=[_rate_table(sweep, anchors, metric) for metric in metrics if comparable],
         plots=[*(_rate_plot(sweep, metric) for metric in metrics), *_speed_plots(sweep)],
     )
+    caution = "A quality number means something different to each codec: compare at equal score."
+    return [overview, Section("At each quality", caution, [_point_table(sweep), _settings_table(codecs)])]
 
 
 def _rate_table(sweep: Sweep, anchors: Sequence[str], metric: Metric) -> Table:

@@ -32,7 +32,7 @@ _FULL_COLOUR_QUANTILE = 0.98
 
 def to_svg(plot: Plot) -> bytes:
     with mpl.rc_context(_SETTINGS):
-        size = (6, 4) if isinstance(plot, LinePlot) else (6, 5) if plot.tile else (3.8, 3.6)
+        size = (6, 4.5) if isinstance(plot, LinePlot) else (6, 5) if plot.tile else (3.8, 3.6)
         figure = Figure(figsize=size, layout="constrained")
         axes = figure.add_subplot(xlabel=plot.x_label, ylabel=plot.y_label)
         if isinstance(plot, LinePlot):
