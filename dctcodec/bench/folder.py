@@ -1,15 +1,20 @@
 """The images of a folder, as the measuring commands see them."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from dctcodec.bench.metrics import Pixels
 from dctcodec.errors import Error, Unsupported, explain
 from dctcodec.images import is_jpeg, read_image
+from dctcodec.parallel import map_ordered
 from dctcodec.report import Section, Table
+
+Row = TypeVar("Row")
 
 UNREADABLE = (Error, OSError, MemoryError)
 """What `Source.pixels` raises for a file that is to be skipped."""
@@ -58,6 +63,31 @@ def list_sources(folder: Path, *, recursive: bool = False) -> list[Source]:
     if recursive:
         paths = list(folder.rglob("*"))
     return [Source(path, path.relative_to(folder).as_posix()) for path in sorted(paths) if path.is_file()]
+
+
+def measure_each(
+    measure: Callable[[Source], list[Row]],
+    sources: Sequence[Source],
+    workers: int,
+    advance: Callable[[], None],
+) -> tuple[list[Row], list[Skipped]]:
+    """The rows of all files, and the files for which `measure` raised an `UNREADABLE` error."""
+    rows: list[Row] = []
+    skipped = []
+    for outcome in map_ordered(functools.partial(_measure_or_skip, measure), sources, workers):
+        if isinstance(outcome, Skipped):
+            skipped.append(outcome)
+        else:
+            rows += outcome
+        advance()
+    return rows, skipped
+
+
+def _measure_or_skip(measure: Callable[[Source], list[Row]], source: Source) -> list[Row] | Skipped:
+    try:
+        return measure(source)
+    except UNREADABLE as error:
+        return source.skipped(error)
 
 
 def count(number: int, noun: str) -> str:

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 from PIL import Image, JpegImagePlugin
 
-from dctcodec.bench.folder import Skipped, Source
+from dctcodec.bench.folder import Skipped, Source, measure_each
 from dctcodec.bench.packers import Packer
 from dctcodec.bench.timing import megapixels_a_second, timed
-from dctcodec.parallel import map_ordered
 
 
 @dataclass(frozen=True)
@@ -77,22 +76,12 @@ def run_recompression(
     advance: Callable[[], None] = lambda: None,
 ) -> Recompression:
     """Measure every file, calling `advance` after each."""
-    packings: list[Packing] = []
-    skipped = []
-    for outcome in map_ordered(functools.partial(_measure_source, packers), sources, workers):
-        if isinstance(outcome, Skipped):
-            skipped.append(outcome)
-        else:
-            packings += outcome
-        advance()
-    return Recompression(packers, packings, skipped)
+    measure = functools.partial(_measure_source, packers)
+    return Recompression(packers, *measure_each(measure, sources, workers, advance))
 
 
-def _measure_source(packers: Sequence[Packer], source: Source) -> list[Packing] | Skipped:
-    try:
-        jpeg = source.path.read_bytes()
-    except OSError as error:
-        return source.skipped(error)
+def _measure_source(packers: Sequence[Packer], source: Source) -> list[Packing]:
+    jpeg = source.path.read_bytes()
     return [measure_packing(source.name, jpeg, packer) for packer in packers]
 
 

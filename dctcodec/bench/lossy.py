@@ -11,11 +11,10 @@ import numpy as np
 from PIL import Image
 
 from dctcodec.bench.codecs import Codec
-from dctcodec.bench.folder import UNREADABLE, Skipped, Source
+from dctcodec.bench.folder import UNREADABLE, Skipped, Source, measure_each
 from dctcodec.bench.metrics import PSNR, BjontegaardRate, Curve, Metric, Pixels, bjontegaard_rate
 from dctcodec.bench.timing import megapixels_a_second, timed
 from dctcodec.errors import Unsupported, explain
-from dctcodec.parallel import map_ordered
 
 
 @dataclass(frozen=True)
@@ -97,22 +96,11 @@ def run_sweep(
 
     An image that one codec refuses is skipped for all, so that every mean is over the same images.
     """
-    measurements: list[Measurement] = []
-    skipped = []
-    for outcome in map_ordered(functools.partial(_measure_source, plan), sources, workers):
-        if isinstance(outcome, Skipped):
-            skipped.append(outcome)
-        else:
-            measurements += outcome
-        advance()
-    return Sweep(plan, measurements, skipped)
+    return Sweep(plan, *measure_each(functools.partial(_measure_source, plan), sources, workers, advance))
 
 
-def _measure_source(plan: Plan, source: Source) -> list[Measurement] | Skipped:
-    try:
-        return measure_image(source.name, source.pixels(), plan)
-    except UNREADABLE as error:
-        return source.skipped(error)
+def _measure_source(plan: Plan, source: Source) -> list[Measurement]:
+    return measure_image(source.name, source.pixels(), plan)
 
 
 def measure_image(name: str, original: Pixels, plan: Plan) -> list[Measurement]:
