@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import time
 from pathlib import Path
 
@@ -43,8 +42,8 @@ def train(
 ) -> None:
     """Fit a model's weights to the images in and below each FOLDER.
 
-    paper takes about a minute. standard and max take a half to two hours, and need the [train] extra. They keep
-    checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
+    paper takes about a minute. standard and max take one or two hours and need the [train] extra. They
+    keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
     """
     import numpy as np
 
@@ -64,5 +63,5 @@ def train(
     archive = io.BytesIO()
     np.savez_compressed(archive, allow_pickle=False, **train(folders, plan, report))
     write_file(str(output), archive.getvalue(), like=None, overwrite=force)
-    shutil.rmtree(plan.checkpoints, ignore_errors=True)
+    plan.remove_checkpoints()
     report(f"wrote {output}")

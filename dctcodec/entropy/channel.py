@@ -6,7 +6,7 @@ from dctcodec.models.lanes import Diagonal, Lanes
 
 
 class Channel(Protocol):
-    """A writer, a reader or a quantizer. A step finds its tables in `Lanes.table`, and fills `Lanes.symbol`."""
+    """A writer, a reader or a quantizer. A step reads `Lanes.table`, and fills `Lanes.symbol`."""
 
     def attach(self, lanes: Lanes) -> None:
         """A plane starts."""

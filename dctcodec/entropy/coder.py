@@ -18,7 +18,7 @@ from dctcodec.parallel import map_ordered
 
 
 def encode_coefficients(planes: Coefficients, model: str | Weights, workers: int = 1) -> bytes:
-    """Code planes with a shipped model, by name, or with given weights. The layouts are the caller's to keep."""
+    """`model` is a shipped model's name, or weights. The layouts are the caller's to keep."""
     _check([plane.layout for plane in planes])
     for plane in planes:
         if plane.values.shape != (plane.layout.rows, plane.layout.cols, 64) or plane.values.dtype != np.int16:

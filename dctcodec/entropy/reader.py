@@ -25,9 +25,9 @@ _BROKEN = "the coefficients are damaged"
 class Reader:
     """A `Channel` for the planes of one stripe."""
 
-    _coder: object
-    _decode: object
-    _family: object
+    _coder = cython.declare(object)
+    _decode = cython.declare(object)
+    _family = cython.declare(object)
     _flushed = cython.declare(cython.const_uchar[::1])
     _flushed_position: cython.Py_ssize_t
     _flushed_end: cython.Py_ssize_t

@@ -50,7 +50,7 @@ class Tables:
 
     @cached_property
     def bits(self) -> NDArray[np.float32]:
-        """`float32[tables, 16]`: what each symbol costs with its flushed bits; for the escape, at the least."""
+        """`float32[tables, 16]`: a symbol's cost with its flushed bits; for the escape, the least."""
         # Rounded, so that the last bit of a machine's logarithm changes no choice made from these.
         bits = np.rint(1024 * (PRECISION - np.log2(self.frequencies))) / 1024
         counts = np.diff(self.first_table, append=self.first_stop_table)
@@ -63,7 +63,7 @@ class Tables:
     def first_rank(self) -> NDArray[np.int32]:
         """`int32[levels, 16]`: where each symbol's run starts."""
         runs = 1 << self.flush_bits
-        return (np.cumsum(runs, axis=1) - runs).astype(np.int32)
+        return np.asarray(np.cumsum(runs, axis=1) - runs, np.int32)
 
 
 @cache

@@ -17,8 +17,8 @@ SHAPES = cython.declare(cython.int, SHAPE_COUNT)
 class Wavefront:
     """One step takes one group of positions of all the blocks of a diagonal from the model to the channel."""
 
-    _model: object
-    _channel: object
+    _model: PlaneModel
+    _channel: Channel
     # Each group's first position, its size, and whether a stop comes before it
     _groups = cython.declare(cython.const_int[:, ::1])
 

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""The encoder's channel. rANS is a stack, so it notes the symbols first and codes them backwards at the end."""
+"""The encoder's channel. rANS is a stack, so it notes the symbols and then codes them backwards."""
 
 import constriction
 import cython

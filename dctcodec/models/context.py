@@ -32,7 +32,7 @@ _EDGE_POSITIONS = np.concatenate([_DOWN, _DOWN, _ACROSS, _ACROSS, _ACROSS, _ACRO
 def step_magnitudes(steps: NDArray[np.uint16]) -> NDArray[np.integer]:
     """log2(1 + step), for steps in levels."""
     table = constants().magnitude
-    return table[np.minimum(steps >> 1, len(table) - 1)]
+    return table.take(steps >> 1, mode="clip")
 
 
 @cython.final

@@ -37,7 +37,7 @@ class Edges:
     # [row, col % 4]: no block looks further back.
     _history = cython.declare(cython.short[:, :, ::1])
     _cols: cython.Py_ssize_t
-    _extract: object
+    _extract: Dense
 
     def __init__(self, layout: Layout) -> None:
         lanes = lane_count(layout.rows, layout.cols)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from dctcodec.coefficients import UNZIGZAG, ZIGZAG, Layout
 from dctcodec.models.context import Context, step_magnitudes
 from dctcodec.models.dense import Dense
+from dctcodec.models.guides import Guides
 from dctcodec.models.lanes import Diagonal, Lanes
 from dctcodec.models.parameters import LUMA_CONTEXT, VALUE_LIMIT, Network, constants
 
@@ -53,8 +54,8 @@ class Features:
     _linear_sums = cython.declare(cython.const_int[:, ::1])
     _linear_count: cython.Py_ssize_t
     _plain_from: cython.Py_ssize_t
-    _linear: object
-    _guides: object
+    _linear: Dense
+    _guides: Guides | None
 
     _steps = cython.declare(cython.const_int[::1])
     # 2³⁰ / step

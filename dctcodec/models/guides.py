@@ -44,7 +44,7 @@ class Guides:
     _history = cython.declare(cython.longlong[:, :, :, ::1])
     _known = cython.declare(cython.const_short[:, ::1])
     _active = cython.declare(cython.const_int[::1])
-    _predict: object
+    _predict: Dense
 
     def __init__(
         self,

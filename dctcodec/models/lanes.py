@@ -56,8 +56,8 @@ def lane_count(rows: int, cols: int) -> int:
 class Lanes:
     """The blocks of a diagonal, and the sites of one step.
 
-    A step takes a group of positions in the lanes `active[:count]`. Each position of each is a *site*, lane by
-    lane. A step of stop flags has one site a lane.
+    A step takes a group of positions in the lanes `active[:count]`. Each position of each is a *site*, lane
+    by lane. A step of stop flags has one site a lane.
     """
 
     def __init__(self, size: int, order: Order) -> None:

@@ -41,17 +41,17 @@ LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 class LearnedModel:
     """A `PlaneModel`."""
 
-    _lanes: object
-    _context: object
-    _features: object
+    _lanes: Lanes
+    _context: Context
+    _features: Features
     _trunk: list[Dense]
-    _hidden: object
+    _hidden: Dense | None
     _hidden_units: cython.Py_ssize_t
-    _head: object
+    _head: Dense
     _plain_from: cython.Py_ssize_t
-    _stop_layer: object
+    _stop_layer: Dense
     _stops: tuple[int, ...]
-    _adaptation: object
+    _adaptation: Adaptation
     _adapts_gates: cython.bint
 
     _active = cython.declare(cython.const_int[::1])
@@ -228,7 +228,7 @@ def _move_state(
     observed: cython.p_const_short,
     size: cython.Py_ssize_t,
 ) -> cython.void:
-    """32 units of one lane, over a group. All in 16 bits; `Network.fits_integers` shows that this is enough."""
+    """32 units of one lane, over a group. `Network.fits_integers` shows that 16 bits are enough."""
     most_state: cython.short = MOST_STATE
     # A local copy, which the compiler can keep in registers.
     moved = cython.declare(cython.short[32])

@@ -28,9 +28,9 @@ def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
 class PaperModel:
     """A `PlaneModel`. It takes the positions one by one, so its sites are its lanes. It does not adapt."""
 
-    _lanes: object
-    _edges: object
-    _centre_layer: object
+    _lanes: Lanes
+    _edges: Edges
+    _centre_layer: Dense
     _values = cython.declare(cython.const_short[:, ::1])
     _mu = cython.declare(cython.int[::1])
     _log_sigma = cython.declare(cython.int[::1])

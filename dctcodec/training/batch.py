@@ -57,7 +57,7 @@ class Batch:
         local[:, :4] = context.reshape(-1, 4).take(block * (context.shape[1] // 4) + position, axis=0)
         own = np.pad(_magnitude(values), ((0, 0), (0, 1)))
         for column, lower in enumerate(
-            np.where(LOWER_NEIGHBOURS < order.group_start, LOWER_NEIGHBOURS, 64), 4
+            np.where(order.group_start > LOWER_NEIGHBOURS, LOWER_NEIGHBOURS, 64), 4
         ):
             local[:, column] = own.take(65 * block + lower.repeat(counts))
         seen = (np.arange(64)[:, None] < order.group_start).astype(np.float32)

@@ -43,7 +43,7 @@ class Source:
 
 
 def find_sources(folders: Iterable[Path]) -> list[Source]:
-    """The images in and below the folders, in a fixed order. Other files, and tiny images, are passed over."""
+    """The images in and below the folders, in a fixed order. Other files and tiny images are left out."""
     sources = []
     for path in (path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()):
         with suppress(OSError, ValueError, Image.DecompressionBombError), Image.open(path) as image:
@@ -102,7 +102,7 @@ class Corpus:
         left, top = random.integers(0, [whole.width - width + 1, whole.height - height + 1]).tolist()
         picture = whole.crop((left, top, left + width, top + height))
         if self._chance(7 / 8):
-            picture = picture.transpose(Image.Transpose(random.integers(7)))
+            picture = picture.transpose(Image.Transpose(int(random.integers(7))))
         if self._chance(0.3):
             picture = ImageEnhance.Color(picture).enhance(random.uniform(0.3, 1.3))
         if self._chance(0.04):
@@ -112,7 +112,9 @@ class Corpus:
         size = (round(picture.width * zoom), round(picture.height * zoom))
         picture = picture.resize(size, random.choice([Image.Resampling.LANCZOS, Image.Resampling.BICUBIC]))
         if self._chance(0.2):
-            picture = picture.filter(ImageFilter.UnsharpMask(random.uniform(0.6, 2), 80, random.integers(3)))
+            picture = picture.filter(
+                ImageFilter.UnsharpMask(random.uniform(0.6, 2), 80, int(random.integers(3)))
+            )
         if self._chance(0.25):
             # Cameras and scanners resolve colour less finely than brightness.
             luma, *chroma = picture.convert("YCbCr").split()

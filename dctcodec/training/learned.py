@@ -42,7 +42,7 @@ def train_network(recipe: Recipe, job: Job, checkpoint: Path) -> Arrays:
     torch.set_flush_denormal(True)
     net = FloatNetwork(recipe, job.centre)
     optimizer = Soap(net.parameters(), _WEIGHT_DECAY)
-    run = f"{[tuple(p.shape) for p in net.parameters()]} {recipe.order} {recipe.steps} {job.seed} {len(job.fit)}"
+    run = f"{recipe} {job.seed} {len(job.fit)}"
     if checkpoint.exists():
         saved = torch.load(checkpoint)
         if saved["run"] != run:

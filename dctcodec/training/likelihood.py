@@ -24,4 +24,4 @@ def log_probabilities() -> NDArray[np.float32]:
     ]
     # No frequency is zero, and the escape's cost grows only with the logarithm of the distance.
     floor = 2.0**-24 / (1 + spread) ** 2 / (sigmas[:, None] + 0.5)
-    return np.log(np.maximum(masses, 0) + floor).astype(np.float32)
+    return np.asarray(np.log(np.maximum(masses, 0) + floor), np.float32)

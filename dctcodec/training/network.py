@@ -22,7 +22,7 @@ from dctcodec.training import likelihood
 from dctcodec.training.batch import Batch
 from dctcodec.training.constants import fixed
 from dctcodec.training.recipes import Recipe
-from dctcodec.training.sites import Unroll
+from dctcodec.training.unroll import Unroll
 
 _MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
 _SUM_BITS = WEIGHT_BITS + FEATURE_BITS
@@ -43,7 +43,7 @@ class _Stack(nn.Module):
 
 class FloatNetwork(nn.Module):
     def __init__(self, recipe: Recipe, centre: NDArray[np.floating]) -> None:
-        """`centre` is the least-squares prediction from the edges, `[64, 48]`, which the first candidate starts as."""
+        """The first candidate starts as `centre`, the least-squares prediction from the edges."""
         super().__init__()
         self.recipe = recipe
         context = CHROMA_CONTEXT if recipe.guided else LUMA_CONTEXT

@@ -23,7 +23,7 @@ _SEEN = [*_BLOCK, ("known", "i2", EDGE_COUNT + 64), ("end", "i4")]
 LUMA_RECORD = np.dtype([*_SEEN, ("context", "i2", LUMA_CONTEXT)], align=True)
 _GUIDES = [("innovations", "i2", (2, 64)), ("centres", "i2", 64), ("moments", "f4", (2, 2))]
 CHROMA_RECORD = np.dtype([*_SEEN, ("context", "i2", CHROMA_CONTEXT), *_GUIDES], align=True)
-"""The fields are the arrays of `Edges`, `Context` and `Guides`. `end` is the position after the last nonzero."""
+"""The arrays of `Edges`, `Context` and `Guides`. `end` is the position after the last nonzero value."""
 
 
 def edge_records(plane: Plane) -> Records:
@@ -41,7 +41,7 @@ def edge_records(plane: Plane) -> Records:
 
 
 def luma_records(planes: Coefficients, network: Network) -> Records:
-    """What `network` sees of the first plane. Its stops and its `centre` matter here, its other weights don't."""
+    """What `network` sees of the first plane. Only its stops and its `centre` matter here."""
     return _record(planes[0], [], network)
 
 

@@ -63,7 +63,7 @@ def _noise(random: np.random.Generator, side: int) -> Image.Image:
     if kind == 0:
         values = random.uniform(0, 256, shape)
     elif kind == 1:
-        values = 255.0 * (random.random(shape) < random.uniform(0.02, 0.5))
+        values = np.where(random.random(shape) < random.uniform(0.02, 0.5), 255.0, 0.0)
     else:
         values = random.normal(random.uniform(50, 200), 2 ** random.uniform(0, 6.5), shape)
     return Image.fromarray(np.broadcast_to(values, (side, side, 3)).clip(0, 255).astype(np.uint8))

@@ -75,9 +75,9 @@ def flush_bits(sigma: float) -> NDArray[np.int32]:
     """
     base = max(0, int(np.log2(sigma)) - 3)
     reach, choices = 640, 8
-    # Laplace with a share of heavier tails, since all shapes use the same runs.
+    # Laplace and the shapes beside it, since all shapes use the same runs.
     ranks = np.arange(4 * reach) << base
-    tails = sum(_tail_from_rank(member(sigma, shape), 0.1, ranks) for shape in (2, 3, 4)) / 3
+    tails = np.mean([_tail_from_rank(member(sigma, shape), 0.1, ranks) for shape in (2, 3, 4)], axis=0)
 
     def cost(start: NDArray[np.intp], bits: int) -> Floats:
         mass = np.maximum(tails[start] - tails[start + (1 << bits)], 1e-300)
@@ -134,7 +134,7 @@ def _describe_stop(index: int) -> Floats:
 
 
 def _frequencies(probabilities: Floats) -> NDArray[np.int32]:
-    """Few significant bits cost nothing measurable and halve the file. The commonest symbol takes the rest."""
+    """Few significant bits cost nothing and halve the file. The commonest symbol takes the rest."""
     mantissa, exponent = np.frexp(probabilities * (1 << PRECISION))
     short = np.ldexp(np.rint(np.ldexp(mantissa, _SIGNIFICANT_BITS)), exponent - _SIGNIFICANT_BITS)
     frequencies: NDArray[np.int32] = np.maximum(np.rint(short), 1).astype(np.int32)

@@ -1,6 +1,7 @@
 """Makes a model's weights from folders of images."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from dctcodec.models.parameters import (
 from dctcodec.training.constants import fixed
 from dctcodec.training.corpus import Corpus, Source, find_sources, hold_out
 from dctcodec.training.paper import fit_centre, fit_paper, sample_edges
-from dctcodec.training.recipes import RECIPES
+from dctcodec.training.recipes import RECIPES, Recipe
 from dctcodec.training.records import Records
 
 _EDGE_EXAMPLES = 400
@@ -37,6 +38,16 @@ class Plan:
 
     def scaled(self, count: int) -> int:
         return max(2, round(count * self.effort))
+
+    def checkpoint(self, recipe: Recipe) -> Path:
+        return self.checkpoints / f"{self.model}-{recipe.name}.pt"
+
+    def remove_checkpoints(self) -> None:
+        """Once the weights are safely written."""
+        for recipe in RECIPES.get(self.model, ()):
+            self.checkpoint(recipe).unlink()
+        with suppress(OSError):
+            self.checkpoints.rmdir()
 
 
 def train(folders: Sequence[Path], plan: Plan, report: Callable[[str], None]) -> Arrays:
@@ -75,8 +86,9 @@ def _train_learned(
     arrays = {"centre": fixed(job.centre, WEIGHT_BITS)}
     plan.checkpoints.mkdir(exist_ok=True)
     for recipe in RECIPES[plan.model]:
-        checkpoint = plan.checkpoints / f"{plan.model}-{recipe.name}.pt"
-        arrays |= train_network(replace(recipe, steps=plan.scaled(recipe.steps)), job, checkpoint)
+        arrays |= train_network(
+            replace(recipe, steps=plan.scaled(recipe.steps)), job, plan.checkpoint(recipe)
+        )
     return arrays
 
 

@@ -1,4 +1,4 @@
-"""The steps that go position by position, with their gradients written out.
+"""The part of a network that goes position by position, with its gradients written out.
 
 Autograd would copy and zero a whole batch for every slice; this works in place and stays in the cache.
 `counts[k]` blocks, the first ones, have position k, and tensors `[sites, ...]` go position by position.

@@ -1,0 +1,101 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dctcodec.entropy import decode_coefficients, encode_coefficients
+from dctcodec.models.parameters import read_arrays, weights_from_arrays
+from dctcodec.training import corpus
+from dctcodec.training.paper import fit_width
+from tests.planes import assert_same_values, layouts_of, photo_planes
+
+
+@pytest.fixture(autouse=True)
+def _small_examples(monkeypatch):
+    monkeypatch.setattr(corpus, "SIDE", 96)
+
+
+@pytest.fixture
+def folder(testimages, tmp_path):
+    (tmp_path / "photos").mkdir()
+    for name in ("chelsea.png", "coffee.jpg", "camera.png", "README.md"):
+        shutil.copy(testimages / name, tmp_path / "photos")
+    return tmp_path / "photos"
+
+
+def test_least_squares_finds_known_widths_and_keeps_them_non_negative():
+    random = np.random.default_rng(0)
+    inputs = random.exponential(1, (100_000, 3)).astype(np.float32)
+    residues = random.poisson((inputs @ [0.5, 2, -0.05]).clip(0)).astype(np.float32)
+    beta = fit_width(inputs, residues)
+    assert beta[:2] == pytest.approx([0.5, 2], abs=0.06)
+    assert beta[2] == 0
+
+
+def test_trained_paper_weights_code_a_photo_nearly_as_well_as_the_shipped_ones(run, folder, photo):
+    result = run("train", "--model", "paper", "--effort", "0.05", folder)
+    assert "2 images to fit on, 1 held out" in result.err
+    weights, planes = weights_from_arrays(read_arrays("paper.npz")), photo_planes(photo)
+    data = encode_coefficients(planes, weights)
+    assert_same_values(decode_coefficients(data, layouts_of(planes), weights), planes)
+    assert len(data) < 1.2 * len(encode_coefficients(planes, "paper"))
+
+
+def test_training_refuses_to_start_without_images_or_over_a_file(run, tmp_path):
+    (tmp_path / "empty").mkdir()
+    assert "two or more images" in run("train", "empty", status=1).err
+    (tmp_path / "standard.npz").write_bytes(b"mine")
+    assert "already exists" in run("train", "empty", status=1).err
+
+
+def test_the_same_seed_gives_the_same_examples(folder):
+    sources = corpus.find_sources([folder])
+    first, second = (corpus.Corpus(sources, 7) for _ in range(2))
+    for _ in range(12):
+        assert_same_values(first.example(), second.example())
+
+
+def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch, tmp_path):
+    learned = pytest.importorskip("dctcodec.training.learned", exc_type=ImportError)
+    train_network = learned.train_network
+
+    def interrupted(recipe, *rest):
+        if recipe.guided:
+            raise KeyboardInterrupt
+        return train_network(recipe, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(learned, "train_network", interrupted)
+        assert "luma: step 4 of 4" in run("train", "--effort", "0.0002", folder, status=1).err
+    assert "other settings" in run("train", "--effort", "0.0002", "--seed", "1", folder, status=1).err
+    resumed = run("train", "--effort", "0.0002", folder).err
+    assert ("luma: step" in resumed, "chroma: step 2 of 2" in resumed) == (False, True)
+    assert [path.name for path in tmp_path.glob("standard*")] == ["standard.npz"]
+
+
+@pytest.mark.parametrize("model", ["standard", "max"])
+def test_the_integer_model_costs_what_training_thought(model, photo):
+    torch = pytest.importorskip("torch")
+    from dctcodec.models.parameters import shipped_weights
+    from dctcodec.training.batch import Batch
+    from dctcodec.training.network import FloatNetwork
+    from dctcodec.training.recipes import RECIPES
+    from dctcodec.training.records import chroma_records, luma_records
+    from dctcodec.training.soap import Soap
+
+    torch.manual_seed(0)
+    shipped, planes = shipped_weights(model), photo_planes(photo, 90, "444")
+    arrays, bits = {"centre": shipped.luma.centre.weights[0]}, 0
+    records = luma_records(planes, shipped.luma), chroma_records(planes, shipped.chroma)
+    for recipe, part in zip(RECIPES[model], records, strict=True):
+        net = FloatNetwork(replace(recipe, rates=(0, 0, 0)), arrays["centre"] / 1024)
+        batch, optimizer = Batch(part, recipe.order), Soap(net.parameters())
+        untrained = net(batch).sum().item()
+        for _ in range(9):
+            net(batch).mean().backward()
+            optimizer.step(0.01)
+        trained = net.eval()(batch).sum().item()
+        assert trained < 0.9 * untrained
+        arrays, bits = arrays | net.export(), bits + trained / np.log(2)
+    assert 8 * len(encode_coefficients(planes, weights_from_arrays(arrays))) == pytest.approx(bits, rel=0.02)
