@@ -67,7 +67,7 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
 
     with monkeypatch.context() as patch:
         patch.setattr(learned, "train_network", interrupted)
-        assert "luma: step 4 of 4" in run("train", "--effort", "0.0002", folder, status=1).err
+        assert "luma: step 4 of 4" in run("train", "--effort", "0.0002", folder, status=130).err
     assert "other settings" in run("train", "--effort", "0.0002", "--seed", "1", folder, status=1).err
     resumed = run("train", "--effort", "0.0002", folder).err
     assert ("luma: step" in resumed, "chroma: step 2 of 2" in resumed) == (False, True)
