@@ -9,6 +9,7 @@ from dctcodec.coefficients import Layout
 from dctcodec.models.dense import Dense
 from dctcodec.models.edges import Edges
 from dctcodec.models.lanes import Diagonal, Lanes
+from dctcodec.models.order import Order
 from dctcodec.models.parameters import EDGE_COUNT, VALUE_LIMIT, Layer, PaperWeights, constants
 
 LIMIT = cython.declare(cython.int, VALUE_LIMIT)
@@ -16,6 +17,8 @@ LIMIT = cython.declare(cython.int, VALUE_LIMIT)
 BORDER = np.r_[0:8, 16:24]
 """Where `Edges.known` has the left column and the upper row."""
 STEP_OCTAVES = 7
+ORDER = Order(stops=(3, 10, 21, 36))
+"""The stops are not in the paper. They halve the symbols, for a little size."""
 
 
 def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
@@ -26,12 +29,14 @@ def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
 @cython.final
 @cython.cclass
 class PaperModel:
-    """A `PlaneModel`. It takes the positions one by one, so its sites are its lanes. It does not adapt."""
+    """A `PlaneModel`. It takes the positions one by one, and does not adapt."""
 
     _lanes: Lanes
     _edges: Edges
     _centre_layer: Dense
     _values = cython.declare(cython.const_short[:, ::1])
+    _active = cython.declare(cython.const_int[::1])
+    _stop = cython.declare(cython.int[::1])
     _mu = cython.declare(cython.int[::1])
     _log_sigma = cython.declare(cython.int[::1])
     _shape = cython.declare(cython.int[::1])
@@ -47,16 +52,13 @@ class PaperModel:
     _width = cython.declare(cython.const_short[:, ::1])
     _intercept = cython.declare(cython.const_int[::1])
     _shapes = cython.declare(cython.const_int[::1])
+    _stop_of_width = cython.declare(cython.const_int[:, ::1])
     _log_sigma_of_mean = cython.declare(cython.const_short[:, ::1])
 
     def __init__(self, weights: PaperWeights, layout: Layout, lanes: Lanes) -> None:
         self._lanes = lanes
-        self._values, self._mu, self._log_sigma, self._shape = (
-            lanes.values,
-            lanes.mu,
-            lanes.log_sigma,
-            lanes.shape,
-        )
+        self._active, self._values, self._stop = lanes.active, lanes.values, lanes.stop
+        self._mu, self._log_sigma, self._shape = lanes.mu, lanes.log_sigma, lanes.shape
         self._edges = edges = Edges(layout)
         self._known, self._level = edges.known, edges.level
         centre = np.zeros((64, EDGE_COUNT), np.int16)
@@ -70,6 +72,7 @@ class PaperModel:
         self._width = weights.width[chosen]
         self._intercept = weights.intercept[chosen]
         self._shapes = weights.shape[chosen]
+        self._stop_of_width = weights.stop
         self._log_sigma_of_mean = constants().log_sigma_of_mean
 
     def begin(self, diagonal: Diagonal) -> None:
@@ -82,19 +85,25 @@ class PaperModel:
                 self._magnitudes[lane, i] = abs(self._known[lane, i])
                 self._magnitudes[lane, 8 + i] = abs(self._known[lane, 16 + i])
 
-    def predict_stops(self, k: int, count: int) -> None:
-        """There are none."""
+    def predict_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+        """The narrower the next coefficient, the likelier that none follows."""
+        self.predict(k, 1, count)
+        stop: cython.Py_ssize_t = ORDER.stops.index(k)
+        site: cython.Py_ssize_t
+        for site in range(count):
+            self._stop[site] = self._stop_of_width[stop, self._log_sigma[site] >> 3]
 
     def predict(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
         inverse_step: cython.longlong = self._inverse_steps[k]
         beta: cython.p_const_short = cython.address(self._width[k, 0])
-        lane: cython.Py_ssize_t
+        site: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for lane in range(count):
+        for site in range(count):
+            lane: cython.Py_ssize_t = self._active[site]
             centre: cython.longlong = self._centres[lane, k]
             if k == 0:
                 centre += self._level[lane] * 1024
-            self._mu[lane] = min(max((centre * inverse_step) >> 32, -0x800000), 0x7FFF00)
+            self._mu[site] = min(max((centre * inverse_step) >> 32, -0x800000), 0x7FFF00)
 
             # Positions from k on have no weight, so the residues of an earlier block may stay there.
             magnitudes: cython.p_short = cython.address(self._magnitudes[lane, 0])
@@ -102,17 +111,18 @@ class PaperModel:
             for i in range(16 + 64):
                 width += beta[i] * magnitudes[i]
             mean: cython.longlong = ((width + self._intercept[k]) * inverse_step) >> 29
+            # The look-up table has a row for each factor of 16.
             scale: cython.Py_ssize_t = 0
-            while mean >= 512 and scale < 5:
-                mean >>= 4
-                scale += 1
-            self._log_sigma[lane] = self._log_sigma_of_mean[scale, min(mean, 511)]
-            self._shape[lane] = self._shapes[k]
+            for i in range(5):
+                scale += mean >= 512 << 4 * i
+            self._log_sigma[site] = self._log_sigma_of_mean[scale, min(mean >> 4 * scale, 511)]
+            self._shape[site] = self._shapes[k]
 
     def observe(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
-        lane: cython.Py_ssize_t
-        for lane in range(count):
-            residue: cython.longlong = self._values[lane, k] - ((self._mu[lane] + 128) >> 8)
+        site: cython.Py_ssize_t
+        for site in range(count):
+            lane: cython.Py_ssize_t = self._active[site]
+            residue: cython.longlong = self._values[lane, k] - ((self._mu[site] + 128) >> 8)
             self._magnitudes[lane, 16 + k] = min(max(residue, -residue) * self._steps[k], LIMIT)
 
     def finish(self, diagonal: Diagonal) -> None:

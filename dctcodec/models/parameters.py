@@ -100,6 +100,8 @@ class PaperWeights:
     """`int32[octaves, 64]`: β₀."""
     shape: NDArray[np.integer]
     """`int32[octaves, 64]`."""
+    stop: NDArray[np.integer]
+    """`int32[stops, LOG_SIGMA_COUNT / 8]`: the odds of a stop, by the width at its position."""
 
 
 @dataclass(frozen=True, eq=False)

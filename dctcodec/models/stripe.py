@@ -7,8 +7,7 @@ from dctcodec.coefficients import Layout, Plane
 from dctcodec.models.innovations import innovations
 from dctcodec.models.lanes import Lanes, PlaneModel, lane_count
 from dctcodec.models.learned import LearnedModel
-from dctcodec.models.order import Order
-from dctcodec.models.paper import PaperModel
+from dctcodec.models.paper import ORDER, PaperModel
 from dctcodec.models.parameters import Layer, PaperWeights, Weights
 
 
@@ -33,7 +32,7 @@ class Guidance:
 def plane_model(weights: Weights, layout: Layout, guidance: Guidance) -> tuple[PlaneModel, Lanes]:
     size = lane_count(layout.rows, layout.cols)
     if isinstance(weights, PaperWeights):
-        lanes = Lanes(size, Order())
+        lanes = Lanes(size, ORDER)
         return PaperModel(weights, layout, lanes), lanes
     network = weights.chroma if guidance.planes else weights.luma
     lanes = Lanes(size, network.order)

@@ -83,7 +83,7 @@ class Corpus:
         picture = self.picture()
         if self._lossy_tunes and self._chance(_LOSSY_TUNES):
             tune = "visual" if self._chance(0.6) else "psnr"
-            quality = self._random.triangular(10, 75, 100)
+            quality = self._random.triangular(10, 80, 100)
             return quantize_samples(np.asarray(picture), tune, quality).planes
         return _planes(self._jpeg(picture))
 

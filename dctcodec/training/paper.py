@@ -9,8 +9,9 @@ from scipy.optimize import nnls
 
 from dctcodec.coefficients import STEP_ONE
 from dctcodec.entropy.family import sigma_of_mean
-from dctcodec.models.lanes import LAPLACE_SHAPE
-from dctcodec.models.paper import BORDER, STEP_OCTAVES, step_octave
+from dctcodec.errors import Unsupported
+from dctcodec.models import lanes
+from dctcodec.models.paper import BORDER, ORDER, STEP_OCTAVES, step_octave
 from dctcodec.models.parameters import VALUE_LIMIT, WEIGHT_BITS, PaperWeights
 from dctcodec.training import likelihood
 from dctcodec.training.constants import fixed
@@ -49,6 +50,8 @@ def fit_centre(records: Records, columns: NDArray[np.intp]) -> Floats:
 
 
 def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
+    if records["end"].max() <= ORDER.stops[-1]:
+        raise Unsupported("the images have no fine detail to fit on")
     centre = fixed(fit_centre(records, BORDER), WEIGHT_BITS)
     edges, steps = records["edges"][:, BORDER].astype(np.float32), records["steps"].astype(np.float32)
     mu = edges @ (centre.T / np.float32(1 << WEIGHT_BITS))
@@ -59,24 +62,33 @@ def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
     magnitudes = np.hstack([ones, np.abs(edges), np.minimum(residues * steps, VALUE_LIMIT)])
 
     beta = np.zeros((STEP_OCTAVES, 64, magnitudes.shape[1]))
-    shape = np.full((STEP_OCTAVES, 64), LAPLACE_SHAPE, np.int32)
+    shape = np.full((STEP_OCTAVES, 64), lanes.LAPLACE_SHAPE, np.int32)
+    stops, reached = [], np.arange(len(records))
     for k in range(64):
-        octaves = step_octave(records["steps"][:, k])
+        live = reached[records["end"][reached] > k] if k in ORDER.stops else reached
+        octaves = step_octave(records["steps"][live, k])
         for octave in range(STEP_OCTAVES):
             # Steps that the examples hardly have borrow from the nearest that they do.
             gaps = np.abs(octaves - octave)
             widest = np.sort(gaps)[min(_FEWEST_BLOCKS, len(gaps) - 1)]
-            rows = np.flatnonzero(gaps <= widest)[:_MOST_BLOCKS]
+            rows = live[gaps <= widest][:_MOST_BLOCKS]
             inputs = magnitudes[rows, : 17 + k] / steps[rows, k, None]
             beta[octave, k, : 17 + k] = fitted = fit_width(inputs, residues[rows, k])
             shape[octave, k] = fit_shape(distances[rows, k], sigma_of_mean(inputs @ fitted + 1e-4))
+        if k in ORDER.stops:
+            own = beta[step_octave(records["steps"][reached, k]), k]
+            means = np.einsum("ij,ij->i", magnitudes[reached], own) / steps[reached, k]
+            stops.append(fit_stop(sigma_of_mean(means + 1e-4), records["end"][reached] <= k))
+        reached = live
         if k % 16 == 15:
             report(f"fitted {k + 1} of 64 positions")
     # Under a sum of 30, 16383 times the weights fits 32 bits.
     width = beta[..., 1:].clip(max=7.99)
     width /= np.maximum(width.sum(axis=2, keepdims=True) / 30, 1)
     intercept = (beta[..., 0] * STEP_ONE).clip(max=VALUE_LIMIT)
-    return PaperWeights(centre, fixed(width, 12), fixed(intercept, 12, np.int32), shape)
+    return PaperWeights(
+        centre, fixed(width, 12), fixed(intercept, 12, np.int32), shape, np.array(stops, np.int32)
+    )
 
 
 def fit_width(inputs: Floats, residues: Floats) -> Floats:
@@ -104,6 +116,18 @@ def fit_shape(distances: Floats, sigmas: Floats) -> int:
     return int(
         table[:, np.rint(row).astype(int), np.rint(col).astype(int)].mean(axis=1, dtype=float).argmax()
     )
+
+
+def fit_stop(sigmas: Floats, stopped: NDArray[np.bool_]) -> Floats:
+    """A row of `PaperWeights.stop`, by counting. A width that hardly occurs follows those beside it."""
+    size = lanes.LOG_SIGMA_COUNT // 8
+    cells = (
+        ((lanes.LOG_SIGMA_ONE + lanes.LOG_SIGMA_OCTAVE * np.log2(sigmas)) // 8).clip(0, size - 1).astype(int)
+    )
+    stops, others = (np.bincount(cells[which], minlength=size) + 0.5 for which in (stopped, ~stopped))
+    seen = np.flatnonzero(stops + others >= min(50, (stops + others).max()))
+    odds = np.interp(np.arange(size), seen, np.log(stops / others)[seen])
+    return np.asarray(np.rint(lanes.STOP_EVEN + lanes.STOP_UNIT * odds).clip(0, lanes.STOP_COUNT - 1))
 
 
 def _dequantized(records: Records) -> NDArray[np.float32]:

@@ -17,9 +17,9 @@ from dctcodec.models.stripe import Guidance
 
 Records = NDArray[np.void]
 
-_BLOCK = [("values", "i2", 64), ("steps", "u2", 64), ("level", "i4"), ("weight", "f4")]
+_BLOCK = [("values", "i2", 64), ("steps", "u2", 64), ("level", "i4"), ("end", "i4"), ("weight", "f4")]
 EDGE_RECORD = np.dtype([*_BLOCK, ("edges", "i2", EDGE_COUNT)], align=True)
-_SEEN = [*_BLOCK, ("known", "i2", EDGE_COUNT + 64), ("end", "i4")]
+_SEEN = [*_BLOCK, ("known", "i2", EDGE_COUNT + 64)]
 LUMA_RECORD = np.dtype([*_SEEN, ("context", "i2", LUMA_CONTEXT)], align=True)
 _GUIDES = [("innovations", "i2", (2, 64)), ("centres", "i2", 64), ("moments", "f4", (2, 2))]
 CHROMA_RECORD = np.dtype([*_SEEN, ("context", "i2", CHROMA_CONTEXT), *_GUIDES], align=True)
@@ -56,7 +56,6 @@ def chroma_records(planes: Coefficients, network: Network) -> Records:
 
 def _record(plane: Plane, guidance: Sequence[NDArray[np.int16]], network: Network) -> Records:
     records = _new_records(plane, CHROMA_RECORD if guidance else LUMA_RECORD)
-    records["end"] = ((records["values"] != 0) * np.arange(1, 65, dtype=np.int8)).max(axis=1)
     # Nothing is predicted here, so there is room for a whole band in one step.
     lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols), Order(starts=(0,)))
     context = Context(plane.layout, guidance, network.centre, lanes)
@@ -93,6 +92,7 @@ def _new_records(plane: Plane, dtype: np.dtype[np.void]) -> Records:
     order = np.argsort(col + 2 * row, kind="stable")
     records = np.zeros(len(order), dtype)
     records["values"] = plane.values.reshape(-1, 64)[order]
+    records["end"] = ((records["values"] != 0) * np.arange(1, 65, dtype=np.int8)).max(axis=1)
     records["steps"] = plane.layout.steps
     # Users count savings in percent, so the many bits of a fine table must not drown the few of a coarse one.
     records["weight"] = (1 + np.count_nonzero(plane.values) / len(order) / 4) ** -0.5

@@ -75,7 +75,7 @@ class Edges:
 
 
 class Paper(Edges):
-    starts, stops = range(64), ()
+    starts, stops = range(64), (3, 10, 21, 36)
 
     def __init__(self, weights, plane):
         super().__init__(plane)
@@ -96,6 +96,9 @@ class Paper(Edges):
             mean, j = mean >> 4, j + 1
         log_sigma = CONSTANTS["log_sigma_of_mean"][j, min(mean, 511)]
         return SimpleNamespace(block=block, k=k, mu=mu, log_sigma=log_sigma, shape=w["shape"][o, k])
+
+    def stop(self, block, k):
+        return self.weights["stop"][self.stops.index(k), self.predict(block, k).log_sigma >> 3]
 
     def observe(self, sites):
         for site in sites:
