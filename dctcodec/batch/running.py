@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 from dctcodec.batch import storage
@@ -11,9 +11,16 @@ from dctcodec.batch.planning import Job
 from dctcodec.batch.work import run_job
 from dctcodec.errors import Error, explain
 
+CPU_QUOTA_FILE = "/sys/fs/cgroup/cpu.max"
+
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or fewer if its container has a quota of processor time."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError), open(CPU_QUOTA_FILE) as file:  # "max" stands for no quota
+        quota, period = map(int, file.read().split())
+        return min(cores, -(-quota // period))
+    return cores
 
 
 def run_jobs(

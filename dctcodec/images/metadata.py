@@ -1,6 +1,7 @@
 """What is known about an image besides its pixels, and the chunk that holds it."""
 
 import struct
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -49,6 +50,11 @@ class Metadata:
         """What is present: names of fields, then types of PNG chunks."""
         present = [f.name for f in fields(self) if f.name != "png" and getattr(self, f.name)]
         return tuple(dict.fromkeys(present + [chunk.kind.decode() for chunk in self.png]))
+
+    def without(self, names: Collection[str]) -> "Metadata":
+        kept = {name: value for name, value in vars(self).items() if name not in names}
+        kept["png"] = tuple(chunk for chunk in self.png if chunk.kind.decode() not in names)
+        return Metadata(**kept)
 
     def orientation(self) -> int:
         """The Exif orientation, 1 to 8. It is 1, upright, if the Exif data is absent or broken."""

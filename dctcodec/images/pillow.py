@@ -123,7 +123,8 @@ def from_pillow(image: Image.Image) -> Picture:
     else:
         mode = _plain_mode(image)
         picture = Picture.from_array(_copy_out(image, mode), cmyk=mode == "CMYK")
-    return replace(picture, metadata=from_info(image.info))
+    # The profile of a Lab image does not describe the RGB that it has become.
+    return replace(picture, metadata=from_info(image.info).without(["icc_profile"] * (image.mode == "LAB")))
 
 
 def to_pillow(picture: Picture) -> Image.Image:

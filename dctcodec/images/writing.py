@@ -32,6 +32,7 @@ class ImageFile:
 
 _WITH_ALPHA = ("L", "LA", "RGB", "RGBA")
 _PHOTO = ("icc_profile", "exif", "xmp")
+_FRAGILE = ("exif", "xmp", "comment", "dpi", "icc_profile")
 _LOSSY = "adds a loss of its own"
 _SCALED = "scales the image to icon sizes"
 
@@ -79,16 +80,16 @@ def format_for(extension: str) -> Format | None:
 def write_image(picture: Picture, format: Format) -> ImageFile:
     losses = [f"{format.name} {format.caveat}"] if format.caveat else []
     picture = _fit_pixels(picture, format, losses)
-    try:
-        return _write_with_metadata(picture, format, losses)
-    except (Error, MemoryError, ImportError):
-        raise
-    except Exception as error:  # Pillow raises a dozen types for what it cannot write
-        if not picture.metadata.names() or not format.metadata:
-            raise Unsupported(f"cannot write {format.name}: {explain(error)}") from error
-    # Broken or oversized metadata must not stand between a user and the pixels.
-    bare = write_image(picture, replace(format, metadata=(), caveat=None))
-    return ImageFile(bare.data, (*losses, *bare.losses))
+    # Broken or oversized metadata must not stand between a user and the pixels: try without each kind.
+    held = {name for name in picture.metadata.names() if name in format.metadata}
+    for kept in (held, *(held - {name} for name in _FRAGILE if name in held), held - set(_FRAGILE)):
+        try:
+            return _write_keeping(kept, picture, format, tuple(losses))
+        except (Error, MemoryError, ImportError):
+            raise
+        except Exception as error:  # Pillow raises a dozen types for what it cannot write
+            cause = explain(error)
+    raise Unsupported(f"cannot write {format.name}: {cause}")
 
 
 def _fit_pixels(picture: Picture, format: Format, losses: list[str]) -> Picture:
@@ -114,20 +115,16 @@ def _as_rgb(picture: Picture) -> Picture:
     return replace(pillow.from_pillow(image), metadata=replace(picture.metadata, icc_profile=b""))
 
 
-def _write_with_metadata(picture: Picture, format: Format, losses: list[str]) -> ImageFile:
+def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tuple[str, ...]) -> ImageFile:
     # Nothing is lost with `maxval`: the samples are at full range.
-    dropped = [name for name in picture.metadata.names() if name not in (*format.metadata, "maxval")]
+    dropped = [name for name in picture.metadata.names() if name not in kept and name != "maxval"]
     if dropped:
         labels = dict.fromkeys(_LABELS.get(name, name) for name in dropped)
-        losses = [*losses, f"not written to {format.name}: {', '.join(labels)}"]
+        losses += (f"not written to {format.name}: {', '.join(labels)}",)
     if "exif" in dropped and picture.metadata.orientation() != 1:
         picture = picture.upright()
-        losses = [*losses, "the pixels are turned as the Exif orientation says"]
-    cleared: dict[str, Any] = {
-        name: b"" for name in dropped if isinstance(getattr(picture.metadata, name, 0), bytes)
-    }
-    data = _serialize(replace(picture, metadata=replace(picture.metadata, **cleared)), format)
-    return ImageFile(data, tuple(losses))
+        losses += ("the pixels are turned as the Exif orientation says",)
+    return ImageFile(_serialize(replace(picture, metadata=picture.metadata.without(dropped)), format), losses)
 
 
 def _serialize(picture: Picture, format: Format) -> bytes:

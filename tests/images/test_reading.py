@@ -70,7 +70,7 @@ def test_pnm_is_stretched_to_the_full_range(data, expected, maxval):
             ("P", "GIF", "RGB"),
         ),
         *(("L", "GIF", "L"), ("L", "BMP", "L"), ("RGB", "WEBP", "RGB"), ("RGB", "AVIF", "RGB")),
-        *(("CMYK", "TIFF", "CMYK"), ("YCbCr", "TIFF", "RGB"), ("LA", "TGA", "LA")),
+        *(("CMYK", "TIFF", "CMYK"), ("YCbCr", "TIFF", "RGB"), ("LAB", "TIFF", "RGB"), ("LA", "TGA", "LA")),
     ],
 )
 def test_other_forms_are_read_as_pillow_shows_them(mode, format, shown):

@@ -76,8 +76,8 @@ def test_pnm_is_written_with_the_range_that_it_had(maxval):
             "not written to TIFF: PNG text",
         ),
         (picture(), ".gif", "256 colours"),
-        (picture(metadata=Metadata(exif=b"broken")), ".tif", "not written to TIFF: Exif"),
-        (picture(metadata=Metadata(xmp=bytes(70_000))), ".jpg", "not written to JPEG: XMP"),
+        (picture(metadata=Metadata(ICC, exif=b"broken")), ".tif", "not written to TIFF: Exif"),
+        (picture(metadata=Metadata(ICC, xmp=bytes(70_000))), ".jpg", "not written to JPEG: XMP"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
