@@ -1,5 +1,6 @@
 """The type in the middle: quantized DCT coefficients, wherever they came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,3 +60,7 @@ class Plane:
 
 Coefficients = tuple[Plane, ...]
 """One to `MAX_PLANES` planes, luma first. Later planes are predicted from earlier ones."""
+
+
+def blank_planes(layouts: Sequence[Layout]) -> Coefficients:
+    return tuple(Plane(layout, np.zeros((layout.rows, layout.cols, 64), np.int16)) for layout in layouts)

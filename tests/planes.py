@@ -1,17 +1,27 @@
 """Coefficients for tests."""
 
+import io
+
 import numpy as np
 from hypothesis import strategies as st
+from PIL import Image
 
 from dctcodec.coefficients import Layout, Plane
 from dctcodec.container import MODEL_IDS
 from dctcodec.pixels.encoder import quantize_samples
+from tests.files import image_file
 
 MODELS = list(MODEL_IDS)
 
 
 def photo_planes(photo, quality=75, subsampling="420"):
     return quantize_samples(photo, "jpeg", quality, subsampling).planes
+
+
+def resaved_planes(photo, first=50, second=92):
+    """As from a photo that was saved twice."""
+    once = np.asarray(Image.open(io.BytesIO(image_file(Image.fromarray(photo), "JPEG", quality=first))))
+    return photo_planes(once, second)
 
 
 def layouts_of(planes):

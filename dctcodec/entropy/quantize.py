@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.coefficients import Coefficients, Layout
+from dctcodec.coefficients import Coefficients, Layout, blank_planes
 from dctcodec.entropy.chooser import Chooser
-from dctcodec.entropy.coder import blank_planes, run_stripe
+from dctcodec.entropy.stripe_coder import run_stripe
 
 COSTING_MODEL = "standard"
 """Whatever model codes the file, so that the choice of model never changes a pixel."""

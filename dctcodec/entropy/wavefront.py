@@ -45,6 +45,7 @@ class Wavefront:
 
     def __init__(self, model: PlaneModel, channel: Channel, lanes: Lanes) -> None:
         self._model, self._channel = model, channel
+        channel.attach(lanes)
         order = lanes.order
         self._groups = np.array([(g.start, len(g), g.start in order.stops) for g in order.groups], np.int32)
         self._place, self._level = lanes.place, lanes.level

@@ -6,6 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+DIAGONALS = (0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54)
+"""The starts that make a group of each diagonal of a block, and one of the last four."""
+
 
 @dataclass(frozen=True)
 class Order:

@@ -8,8 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.coefficients import STEP_ONE, Coefficients, Layout
-from dctcodec.entropy.coder import blank_planes
+from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, blank_planes
 from dctcodec.entropy.quantize import Exact, choose_levels
 from dctcodec.entropy.stripes import stripe_rows
 from dctcodec.parallel import map_ordered

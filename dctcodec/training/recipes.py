@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from dctcodec.models.order import Order
+from dctcodec.models.order import DIAGONALS, Order
 
-_DIAGONALS = (0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54)
 _LUMA_STOPS = (6, 15, 21, 28, 36, 43, 54)
 _CHROMA_STOPS = (1, 3, 6, 10, 15, 21, 28, 36, 43)
 
@@ -33,8 +32,8 @@ class Recipe:
 
 RECIPES = {
     "standard": (
-        Recipe(False, Order(_DIAGONALS, _LUMA_STOPS, plain_from=21), 64, 32, 0, 5, (8, 0, 0), 20_000, 6e-3),
-        Recipe(True, Order(_DIAGONALS, _CHROMA_STOPS), 0, 32, 0, 1, (8, 0, 0), 12_000, 6e-3),
+        Recipe(False, Order(DIAGONALS, _LUMA_STOPS, plain_from=21), 64, 32, 0, 5, (8, 0, 0), 20_000, 6e-3),
+        Recipe(True, Order(DIAGONALS, _CHROMA_STOPS), 0, 32, 0, 1, (8, 0, 0), 12_000, 6e-3),
     ),
     "max": (
         Recipe(False, Order(stops=_LUMA_STOPS), 256, 128, 32, 13, (8, 10, 11), 30_000, 5e-3),

@@ -28,7 +28,6 @@ class Fixed:
 
 def coded_bits(values, mu, log_sigma, shape):
     lanes, writer = Lanes(lane_count(*values.shape[:2]), Order()), Writer(values.size // 64)
-    writer.attach(lanes)
     Wavefront(Fixed(lanes, round(256 * mu), log_sigma, shape), writer, lanes).run(values, known=True)
     return 8 * len(writer.close())
 

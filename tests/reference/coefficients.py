@@ -1,11 +1,12 @@
 """docs/format/coefficients.md as code, in its order. Data that breaks a rule fails an assertion."""
 
+from collections import defaultdict
 from types import SimpleNamespace
 
 import numpy as np
 
 from tests.reference.container import Stream
-from tests.reference.models import load, plane_model
+from tests.reference.models import limit_mu, load, plane_model
 
 TABLES = load("entropy/tables.npz")
 
@@ -19,25 +20,30 @@ def decode_coefficients(data, layouts, model_id, stripe_blocks=131072):
         n = min(n + n % 2, units)
     stream = Stream(data)
     for i in range(n):
-        stripe = Stripe(stream.take(stream.varint()) if i < n - 1 else stream.read())
-        earlier = []
-        for layout, values in zip(layouts, planes, strict=True):
+        part = Stream(stream.take(stream.varint()) if i < n - 1 else stream.read())
+        lattices = np.zeros((len(layouts), 64), int)
+        if part.getvalue().startswith(b"\x01"):
+            lattices[:] = np.frombuffer(part.take(1 + lattices.size)[1:], np.uint8).reshape(-1, 64)
+        stripe, coarse = Stripe(part), []
+        for layout, values, lattice in zip(layouts, planes, lattices, strict=True):
             first, end = (units * cut // n * layout.vertical for cut in (i, i + 1))
             plane = SimpleNamespace(
                 values=values[first:end],
-                step=np.array(layout.steps, int),
+                step=np.where(lattice, 16 * lattice, layout.steps),
                 horizontal=layout.horizontal,
                 vertical=layout.vertical,
             )
-            decode_plane(stripe, plane.values, plane_model(model_id, plane, list(earlier)))
-            earlier.append(plane)
+            decode_plane(stripe, plane.values, plane_model(model_id, plane, list(coarse)))
+            coarse.append(plane)
+        for layout, plane in zip(layouts, coarse, strict=True):
+            if (plane.step != layout.steps).any():
+                decode_plane(stripe, plane.values, Refinement(plane, np.array(layout.steps, int)))
         stripe.finish()
     return planes
 
 
 class Stripe:
-    def __init__(self, data):
-        stream = Stream(data)
+    def __init__(self, stream):
         length = stream.varint()
         assert length % 4 == 0, "a broken word"
         self.words = np.frombuffer(stream.take(length), "<u4").tolist()
@@ -109,3 +115,51 @@ def decode_value(stripe, site):
     assert -32768 <= value <= 32767, "the value does not fit 16 bits"
     site.block.value[site.k] = value
     site.sigma_score, site.mu_score = TABLES["scores"][table, s] * [1, direction]
+
+
+def towards_zero(a, b):
+    return abs(a) // b * (-1 if a < 0 else 1)
+
+
+def noise_class(x, n):
+    return (x > 0) + sum(n * factor <= 2 * x for factor in (1, 2, 4, 8, 16, 32))
+
+
+class Refinement:
+    """Replaces a plane's coarse values, block by block."""
+
+    starts, stops = (0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54), ()
+
+    def __init__(self, plane, step):
+        self.plane, self.step, self.terms, self.noise = plane, step, [512] * 192, defaultdict(int)
+
+    def begin(self, row, col):
+        value = self.plane.values[row, col]
+        around = self.noise[row, col - 1] + self.noise[row - 1, col]
+        return SimpleNamespace(place=(row, col), value=value, coarse=value.copy(), around=around)
+
+    def predict(self, block, k):
+        first = max(start for start in self.starts if start <= k)
+        a = 2 * k + block.coarse[1:].any()
+        b = (
+            128
+            + 8 * noise_class(int(self.noise[block.place]), first + 1)
+            + noise_class(int(block.around), 128)
+        )
+        mu = limit_mu(towards_zero(256 * self.plane.step[k] * block.coarse[k], self.step[k]))
+        used = (a, b) if self.plane.step[k] != self.step[k] else ()
+        log_sigma = np.clip(sum(self.terms[term] for term in used) >> 4, 0, 543)
+        return SimpleNamespace(block=block, k=k, mu=mu, shape=4, log_sigma=log_sigma, used=used)
+
+    def observe(self, sites):
+        scores = defaultdict(list)
+        for site in sites:
+            excess = max(abs(256 * site.block.value[site.k] - site.mu) - 144, 0)
+            self.noise[site.block.place] += min(excess * self.step[site.k] >> 8, 1024)
+            for term in site.used:
+                scores[term].append(site.sigma_score)
+        for term, own in scores.items():
+            self.terms[term] = np.clip(self.terms[term] + towards_zero(sum(own), len(own) + 8), -4096, 8192)
+
+    def finish(self, block):
+        pass

@@ -9,7 +9,6 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from tests.reference.coefficients import decode_coefficients
-
 from tests.reference.container import Stream
 
 DICTIONARY = (Path(__file__).parents[2] / "dctcodec" / "jpeg" / "dictionary.bin").read_bytes()

@@ -58,7 +58,9 @@ def read_table(stream):
     form = stream.byte()
     assert form <= 9, "unknown form of table"
     if form >= 8:
-        return jpeg_table(np.array((K1 if form == 8 else K2).split(), np.int64).reshape(8, 8), stream.varint())
+        return jpeg_table(
+            np.array((K1 if form == 8 else K2).split(), np.int64).reshape(8, 8), stream.varint()
+        )
     values = [stream.varint() for _ in range(form or 64)]
     assert all(1 <= value <= 65535 for value in values), "step out of range"
     return np.array([curve_step(values, u, v) for u, v in ZIGZAG] if form else values)

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 
 from dctcodec.container import MODEL_IDS
 from dctcodec.entropy import encode_coefficients, stripes
-from tests.planes import MODELS, any_planes, assert_same_values, layouts_of, photo_planes
+from tests.planes import MODELS, any_planes, assert_same_values, layouts_of, photo_planes, resaved_planes
 from tests.reference.coefficients import decode_coefficients
 
 
@@ -23,6 +23,12 @@ def test_the_numpy_model_reads_what_the_compiled_one_wrote(photo, model, subsamp
 @given(planes=any_planes(largest=3))
 def test_64_bit_arithmetic_agrees_with_the_compiled_loops_at_the_extremes(planes, model):
     assert_reference_decodes(planes, model)
+
+
+def test_a_stripe_on_lattices_decodes_as_specified(photo):
+    planes = resaved_planes(photo)
+    assert encode_coefficients(planes, "paper")[0] == 1
+    assert_reference_decodes(planes, "paper")
 
 
 def test_both_cut_the_same_stripes(photo, monkeypatch):

@@ -1,0 +1,133 @@
+"""Adds the golden files that are missing, and changes none: `python -m tests.golden.make`."""
+
+import io
+import itertools
+import json
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PIL import Image
+
+import dctcodec
+from dctcodec.container import MODEL_IDS, Chunk, read_container, write_container
+from tests.golden import results
+from tests.jpeg.samples import BUILDERS, noise, picture, saved
+from tests.reference import decoder
+
+
+def encoded(mode="RGB", size=(43, 27), **options):
+    return dctcodec.encode(picture(*size).convert(mode), **options)
+
+
+def with_alpha(dtype, channels):
+    samples = np.asarray(picture(27, 19)).astype(dtype) * (np.iinfo(dtype).max // 255)
+    alpha = np.linspace(0, np.iinfo(dtype).max, 27 * 19).reshape(19, 27).astype(dtype)
+    return dctcodec.encode(np.dstack([samples[..., :channels], alpha]), quality=90)
+
+
+def with_metadata():
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    image = picture(16, 16).copy()
+    image.info |= {"icc_profile": b"a profile" * 9, "exif": exif.tobytes(), "xmp": b"<x/>", "dpi": (300, 300)}
+    return dctcodec.encode(image)
+
+
+def striped(model):
+    """Just over one stripe's worth of blocks, flat but for a band along the cut."""
+    image = Image.new("L", (2904, 2904), 128)
+    image.paste(picture(200, 64).convert("L"), (100, 1416))
+    return dctcodec.encode(image, model=model, tune="jpeg")
+
+
+def changed(kind, change, data=encoded):
+    """A file with one chunk changed, and valid checksums."""
+    container = read_container(data())
+    chunks = (Chunk(kind, change(c.payload)) if c.kind == kind else c for c in container.chunks)
+    return write_container(replace(container, chunks=tuple(chunks)))
+
+
+def with_chunk(kind):
+    container = read_container(encoded())
+    return write_container(replace(container, chunks=(*container.chunks, Chunk(kind, b"later"))))
+
+
+def with_model_id(number):
+    container = replace(read_container(encoded()), model="later")
+    MODEL_IDS["later"] = number
+    try:
+        return write_container(container)
+    finally:
+        del MODEL_IDS["later"]
+
+
+def packed(build=saved, **options):
+    return dctcodec.pack_jpeg(build(), **options)
+
+
+def flipped(data, at):
+    return data[:at] + bytes([data[at] ^ 16]) + data[at + 1 :]
+
+
+VALID = {
+    **{
+        f"{model} {tune} {subsampling}": partial(encoded, model=model, tune=tune, subsampling=subsampling)
+        for model, tune, subsampling in itertools.product(
+            MODEL_IDS, ("visual", "psnr", "jpeg"), ("444", "422", "420")
+        )
+    },
+    **{f"quality {quality}": partial(encoded, quality=quality) for quality in (1, 100)},
+    **{f"{model} cmyk": partial(encoded, "CMYK", model=model) for model in MODEL_IDS},
+    **{f"{model} stripes": partial(striped, model) for model in ("paper", "standard")},
+    "grey": partial(encoded, "L"),
+    "one pixel": partial(encoded, size=(1, 1)),
+    "16-bit": lambda: dctcodec.encode(np.asarray(picture(27, 19)) * np.uint16(250), quality=100),
+    "alpha": partial(with_alpha, np.uint8, 3),
+    "16-bit grey alpha": partial(with_alpha, np.uint16, 1),
+    "metadata": with_metadata,
+    "unknown optional chunk": partial(with_chunk, "x"),
+    **{f"jpeg {name}": partial(packed, build) for name, build in BUILDERS.items()},
+    **{f"jpeg {model}": partial(packed, model=model) for model in ("paper", "max")},
+    "jpeg saved twice": partial(
+        packed,
+        lambda: saved(image=Image.open(io.BytesIO(saved(image=picture(128, 96), quality=40))), quality=95),
+    ),
+    "jpeg stored": partial(packed, lambda: b"\xff\xd8\xff" + noise(300)),
+    "jpeg stored compressed": partial(packed, lambda: b"\xff\xd8\xff" + noise(30) * 90),
+}
+
+INVALID = {
+    "empty": (bytes, "NotDctFile"),
+    "foreign": (saved, "NotDctFile"),
+    "cut short": (lambda: encoded()[:-9], "Damaged"),
+    "bytes after the end": (lambda: encoded() + b"\0", "Damaged"),
+    "flipped bit": (lambda: flipped(encoded(), 99), "Damaged"),
+    "later version": (lambda: flipped(encoded(), 4), "Unsupported"),
+    "later model": (partial(with_model_id, 255), "Unsupported"),
+    "unknown required chunk": (partial(with_chunk, "X"), "Unsupported"),
+    "second header": (partial(with_chunk, "P"), "Damaged"),
+    "no width": (partial(changed, "P", lambda payload: b"\0" + payload[1:]), "Damaged"),
+    "flushed bits left over": (partial(changed, "C", lambda payload: payload + b"\0"), "Damaged"),
+    "wrong word": (partial(changed, "C", lambda payload: flipped(payload, 20)), "Damaged"),
+    "wrong hash": (partial(changed, "J", lambda payload: flipped(payload, 0), packed), "Damaged"),
+}
+
+
+def main():
+    recorded = results.recorded()
+    cases = [("valid", name, build, None) for name, build in VALID.items()]
+    cases += [("invalid", name, *case) for name, case in INVALID.items()]
+    for folder, name, build, error in cases:
+        path = f"{folder}/{name.lower().replace(' ', '-')}.dct"
+        if path not in recorded:
+            data = build()
+            recorded[path] = error or results.digest(decoder.decode(data))
+            (results.FOLDER / path).write_bytes(data)
+    results.RESULTS.write_text(json.dumps(recorded, indent=1, sort_keys=True) + "\n")
+    frozen = results.data_files() | results.frozen()
+    results.FROZEN.write_text("".join(f"{digest}  {path}\n" for path, digest in frozen.items()))
+
+
+if __name__ == "__main__":
+    main()
