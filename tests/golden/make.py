@@ -66,6 +66,11 @@ def packed(build=saved, **options):
     return dctcodec.pack_jpeg(build(), **options)
 
 
+def saved_twice():
+    once = saved(image=picture(128, 96), quality=40)
+    return saved(image=Image.open(io.BytesIO(once)), quality=95)
+
+
 def flipped(data, at):
     return data[:at] + bytes([data[at] ^ 16]) + data[at + 1 :]
 
@@ -89,10 +94,7 @@ VALID = {
     "unknown optional chunk": partial(with_chunk, "x"),
     **{f"jpeg {name}": partial(packed, build) for name, build in BUILDERS.items()},
     **{f"jpeg {model}": partial(packed, model=model) for model in ("paper", "max")},
-    "jpeg saved twice": partial(
-        packed,
-        lambda: saved(image=Image.open(io.BytesIO(saved(image=picture(128, 96), quality=40))), quality=95),
-    ),
+    "jpeg saved twice": partial(packed, saved_twice),
     "jpeg stored": partial(packed, lambda: b"\xff\xd8\xff" + noise(300)),
     "jpeg stored compressed": partial(packed, lambda: b"\xff\xd8\xff" + noise(30) * 90),
 }
