@@ -17,6 +17,7 @@ from dctcodec.pixels.header import CHROMA_PLANES, POINT_ONE, PixelHeader, PlaneH
 from dctcodec.pixels.masking import Floats, calmness
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
+from dctcodec.pixels.subsampling import choose_subsampling
 from dctcodec.pixels.tables import QUALITY_ONE, JpegTable
 from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
@@ -51,7 +52,7 @@ def quantize_samples(
     if channels == 1:
         subsampling = "444"
     elif subsampling is None:
-        subsampling = "444" if fitted else "420"
+        subsampling = choose_subsampling(samples, fitted, quality) if fitted else "420"
     recipes = [_recipe(fitted, plane, quality, depth, subsampling) for plane in range(channels)]
     header = PixelHeader(
         width,

@@ -35,7 +35,7 @@ class Goal:
     """The share of SSIMULACRA2 in the loss. The rest is squared error, which keeps the picture honest."""
 
 
-GOALS = {"psnr": Goal(32, 14, 0.0), "visual": Goal(64, 5, 0.7)}
+GOALS = {"psnr": Goal(48, 8, 0.0), "visual": Goal(64, 5, 0.7)}
 
 
 @dataclass(frozen=True)
