@@ -49,7 +49,9 @@ def main(folder: Path) -> None:
     for name, metric in metrics.items():
         images = (quantize_samples(strip, name, quality) for quality in QUALITIES)
         ours = [metric(reconstruct(image.header, image.planes)) for image in images]
-        theirs = [np.mean([metric(libjpeg(strip, q, s)) for s in ("4:2:0", "4:4:4")]) for q in QUALITIES[1:-1]]
+        theirs = [
+            np.mean([metric(libjpeg(strip, q, s)) for s in ("4:2:0", "4:4:4")]) for q in QUALITIES[1:-1]
+        ]
         print(name, "now:", np.round(ours[1:-1], 1), "libjpeg:", np.round(theirs, 1))
         print("scales:", np.exp(np.interp(theirs, ours, np.log(FITTED[name].scales))).round(1))
 

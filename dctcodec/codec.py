@@ -6,7 +6,6 @@
 from contextlib import suppress
 
 from dctcodec import pixels
-from dctcodec.binary import varint
 from dctcodec.container import Chunk, Container, read_container, write_container
 from dctcodec.errors import Damaged, Error, Unsupported, needs_upgrade
 from dctcodec.images import Metadata, Picture, alpha, is_jpeg, metadata
@@ -30,7 +29,10 @@ def encode_picture(picture: Picture, settings: pixels.Settings, workers: int) ->
         extras.append(Chunk(alpha.KIND, alpha.pack_alpha(picture.alpha)))
     if picture.metadata != Metadata():
         extras.append(Chunk(metadata.KIND, metadata.pack_metadata(picture.metadata)))
-    overhead = _overhead(extras, settings) if settings.target_size else 0
+    empty = (Chunk(kind, b"") for kind in pixels.KINDS)
+    overhead = (
+        len(write_container(Container(settings.model, (*empty, *extras)))) if settings.target_size else 0
+    )
     chunks = pixels.encode_samples(picture.samples, settings, workers, overhead=overhead)
     return write_container(Container(settings.model, (*chunks, *extras)))
 
@@ -88,10 +90,3 @@ def unpack_jpeg(container: Container, max_pixels: int, workers: int) -> bytes:
     if not holds_jpeg(container):
         raise Unsupported("the file holds pixels, not a packed JPEG: use decode")
     return jpeg.unpack(container, max_pixels, workers)
-
-
-def _overhead(extras: list[Chunk], settings: pixels.Settings) -> int:
-    """The most bytes that a file within the target size has outside the payloads of `pixels`."""
-    empty = [Chunk(kind, b"") for kind in pixels.KINDS]
-    longer_lengths = len(empty) * (len(varint(settings.target_size or 0)) - 1)
-    return len(write_container(Container(settings.model, (*empty, *extras)))) + longer_lengths

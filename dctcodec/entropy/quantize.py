@@ -33,7 +33,7 @@ class Exact:
 
 
 def choose_levels(stripe: Sequence[Exact]) -> Coefficients:
-    """The levels of least distortion plus rate, greedily, for the planes of one stripe (see `stripe_rows`)."""
+    """The levels of least distortion plus rate, greedily, for the planes of one of `stripe_rows`."""
     planes = blank_planes([exact.layout for exact in stripe])
 
     def chooser(index: int) -> Chooser:

@@ -1,7 +1,5 @@
 """Quantized coefficients to samples, a band of rows at a time."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,6 +23,8 @@ def reconstruct(header: PixelHeader, planes: Coefficients, workers: int = 1) -> 
 
     threads = min(workers, len(bands(header)) // _BANDS_A_THREAD)
     if threads > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, bands(header)))
     else:

@@ -9,11 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, blank_planes
+from dctcodec.container import Chunk
+from dctcodec.entropy.coder import encode_coefficients
 from dctcodec.entropy.quantize import Exact, choose_levels
 from dctcodec.entropy.stripes import stripe_rows
 from dctcodec.parallel import map_ordered
 from dctcodec.pixels.colour import YCBCR, Samples, split_planes
-from dctcodec.pixels.header import CHROMA_PLANES, POINT_ONE, PixelHeader, PlaneHeader
+from dctcodec.pixels.header import (
+    CHROMA_PLANES,
+    COEFFICIENTS_KIND,
+    HEADER_KIND,
+    POINT_ONE,
+    PixelHeader,
+    PlaneHeader,
+    write_header,
+)
 from dctcodec.pixels.masking import Floats, calmness
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
@@ -23,6 +33,7 @@ from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
 
 _LATER_BITS = 1.2
+"""See `Exact.later_bits`."""
 _PRIOR_COUNT = 64
 """So many imagined values lie exactly on their level, which keeps a few real ones from moving it far."""
 
@@ -33,6 +44,10 @@ class Quantized:
 
     header: PixelHeader
     planes: Coefficients
+
+    def chunks(self, model: str, workers: int) -> tuple[Chunk, ...]:
+        coded = encode_coefficients(self.planes, model, workers)
+        return Chunk(HEADER_KIND, write_header(self.header)), Chunk(COEFFICIENTS_KIND, coded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +129,7 @@ def _choice(layout: Layout, plane: Floats, exact: Floats, weights: Floats) -> Ex
 
 
 def _measure_tails(exact: Floats, levels: NDArray[np.int16]) -> NDArray[np.float64]:
-    """For AC levels of magnitude 1, and for larger ones: their count, and how far beyond them the values lay."""
+    """For AC levels of magnitude 1 and for larger ones: the count, and how far beyond them values lay."""
     coded = levels != 0
     coded[..., 0] = False
     at = np.flatnonzero(coded)

@@ -12,6 +12,7 @@ from dctcodec.pixels.resample import Shrink
 from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES
 from dctcodec.pixels.tables import Table, read_step, read_table
 
+HEADER_KIND, COEFFICIENTS_KIND = "P", "C"
 MAX_SIDE = 1 << 20
 CHROMA_PLANES = (1, 2)
 STRENGTH_ONE = 64

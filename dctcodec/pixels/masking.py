@@ -10,7 +10,7 @@ _HALF_HIDDEN = np.float32(50)
 
 
 def calmness(plane: Floats) -> Floats:
-    """For a plane of whole blocks, `float32[rows, cols, 2]` from 0 to 1: close up, and about 16 samples around.
+    """`float32[rows, cols, 2]` for a plane of whole blocks, 0 to 1: close up, and over some 24 samples.
 
     Each is a mean over a block's four quarters, so one flat quarter beside an edge keeps it protected.
     """

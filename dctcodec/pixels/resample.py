@@ -12,7 +12,7 @@ Shrink = tuple[int, int]
 
 
 def downsample(plane: NDArray[np.float32], shrink: Shrink, *, sharp: bool) -> NDArray[np.float32]:
-    """Plain means, as libjpeg takes them, or the sharper samples that `upsample` brings closest to `plane`."""
+    """Plain means, as in libjpeg, or the sharper samples that `upsample` brings closest to `plane`."""
     for axis in _halved_axes(shrink):
         rows = plane.swapaxes(0, axis)
         half = (rows[0::2] + rows[1::2]) / np.float32(2)

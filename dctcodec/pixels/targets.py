@@ -1,81 +1,64 @@
-"""Finding the quality that gives a size or a PSNR."""
+"""Encoding to a size or a PSNR."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
+from dctcodec.binary import varint
+from dctcodec.container import Chunk
+from dctcodec.errors import Unsupported
 from dctcodec.pixels.colour import Samples
 from dctcodec.pixels.decoder import bands, reconstruct_band
-from dctcodec.pixels.encoder import Quantized
+from dctcodec.pixels.encoder import Quantized, quantize_samples
+from dctcodec.pixels.search import HIGHEST, LOWEST, Trial, is_within, nearest, search
+from dctcodec.pixels.settings import Settings
 
-LOWEST, HIGHEST = 1.0, 100.0
-_FIRST = 70.0
-_FINEST = 0.01
-_MAX_TRIALS = 16
+_SIZE_SLACK = 10 * math.log10(0.99)
+_PSNR_SLACK = 0.05
 
 _T = TypeVar("_T")
 
 
-@dataclass(frozen=True)
-class Trial(Generic[_T]):
-    quality: float
-    excess: float
-    """How far the trial is above its target, in dB; it rises with quality."""
-    result: _T
+def fit_size(
+    samples: Samples, settings: Settings, workers: int, target: int, overhead: int
+) -> tuple[Chunk, ...]:
+    def size(chunks: tuple[Chunk, ...]) -> int:
+        lengths = [len(chunk.payload) for chunk in chunks]
+        return overhead + sum(length + len(varint(length)) - 1 for length in lengths)
+
+    def attempt(subsampling: str | None, quality: float) -> Trial[tuple[Chunk, ...]]:
+        image = quantize_samples(samples, settings.tune, quality, subsampling, workers)
+        chunks = image.chunks(settings.model, workers)
+        return Trial(quality, 10 * (math.log10(size(chunks)) - math.log10(target)), chunks)
+
+    chunks = _search(attempt, settings, _SIZE_SLACK).result
+    if size(chunks) > target:
+        raise Unsupported(f"cannot reach a size of {target:,} bytes: the nearest is {size(chunks):,} bytes")
+    return chunks
 
 
-def search(attempt: Callable[[float], Trial[_T]], low: float, high: float) -> Trial[_T]:
-    """Look for a trial whose excess is from `low` to `high`, one of which is 0, the limit not to cross.
+def fit_psnr(samples: Samples, settings: Settings, workers: int, target: float) -> Quantized:
+    # The trials keep no coefficients: quantizing once more costs less than holding several sets.
+    def attempt(subsampling: str | None, quality: float) -> Trial[str]:
+        image = quantize_samples(samples, settings.tune, quality, subsampling, workers)
+        return Trial(quality, measure_psnr(samples, image) - target, image.header.subsampling)
 
-    Failing that, give the nearest one on the allowed side of 0, or else the nearest of all.
-    """
-    side = 1 if high > 0 else -1
-    aim = (low + high) / 2
-    under: tuple[float, float] | None = None
-    over: tuple[float, float] | None = None
-    best = trial = attempt(_FIRST)
-    for count in range(_MAX_TRIALS):
-        if low <= trial.excess <= high:
-            break
-        point = (trial.quality, trial.excess - aim)
-        under, over = (point, over) if trial.excess < aim else (under, point)
-        quality = _next_quality(under, over, count)
-        if quality is None:
-            break
-        trial = attempt(quality)
-        best = min(best, trial, key=lambda t: (side * t.excess < 0, abs(t.excess)))
-    return best
+    best = _search(attempt, settings, _PSNR_SLACK)
+    if best.excess < 0:
+        reached = math.floor((target + best.excess) * 100) / 100
+        raise Unsupported(f"cannot reach a PSNR of {target:g} dB: the nearest is {reached:.2f} dB")
+    return quantize_samples(samples, settings.tune, best.quality, best.result, workers)
 
 
-def _next_quality(
-    under: tuple[float, float] | None, over: tuple[float, float] | None, count: int
-) -> float | None:
-    """Each point is a quality and its miss. `None` when there is nothing left to try."""
-    if under and over:
-        if over[0] - under[0] < _FINEST:
-            return None
-        share = under[1] / (under[1] - over[1])
-        # Interpolation can creep along one side of a kink, so later trials keep away from the ends.
-        edge = 0.02 if count < 3 and share else 0.25
-        return _quality(
-            _axis(under[0]) + min(max(share, edge), 1 - edge) * (_axis(over[0]) - _axis(under[0]))
-        )
-    quality, miss = under or over or (_FIRST, 0.0)
-    if quality == (HIGHEST if under else LOWEST):
-        return None
-    return _quality(_axis(quality) - max(min(miss, 99), -99) * (1 + count) / 3)
-
-
-def _axis(quality: float) -> float:
-    """A scale on which size and PSNR are nearly straight: a unit is about 3 dB of either."""
-    return math.log((quality + 4) / (103 - quality))
-
-
-def _quality(axis: float) -> float:
-    return min(max(107 / (1 + math.exp(-axis)) - 4, LOWEST), HIGHEST)
+def _search(attempt: Callable[[str | None, float], Trial[_T]], settings: Settings, slack: float) -> Trial[_T]:
+    best = search(partial(attempt, settings.subsampling), slack)
+    if settings.subsampling or is_within(best, slack) or best.quality in (LOWEST, HIGHEST):
+        return best
+    # The target may lie in the jump where the encoder changes its subsampling.
+    return nearest(best, search(partial(attempt, "444"), slack), slack)
 
 
 def measure_psnr(samples: Samples, image: Quantized) -> float:

@@ -2,7 +2,7 @@
 
 A picture is coded at two nearby qualities. The goal's gradient splits what the finer one gains among the
 coefficients, which tells what a unit of squared error costs at each frequency, in calm and in busy blocks.
-The best step makes that cost the same everywhere; what is left between blocks goes to the quantizer's weights.
+The best step makes that cost the same everywhere; what differs by block goes to the quantizer's weights.
 """
 
 from collections.abc import Sequence
@@ -45,22 +45,28 @@ def goal_gradient(original: Original, exact: torch.Tensor, decoded: Samples) -> 
     """`[3, height, width]`, of a loss in SSIMULACRA2 points."""
     image = torch.tensor(decoded).permute(2, 0, 1)[None].contiguous().float().requires_grad_()
     decibels = 10 * ((image - exact).square().mean() + 1).log10()
-    loss = (1 - PERCEPTUAL_SHARE) * _POINTS_A_DECIBEL * decibels - PERCEPTUAL_SHARE * score(original.error(image))
+    loss = (1 - PERCEPTUAL_SHARE) * _POINTS_A_DECIBEL * decibels - PERCEPTUAL_SHARE * score(
+        original.error(image)
+    )
     return torch.autograd.grad(loss.sum(), image)[0][0].numpy()
 
 
 def measure(tune: Tune, samples: Samples, quality: float) -> Floats:
-    """`[plane, knot, term, term + 1]`: the normal equations that give the loss from the squared errors in steps."""
+    """`[plane, knot, term, term + 1]`: equations that give the loss from the squared errors in steps."""
     exact = torch.tensor(samples).permute(2, 0, 1)[None].contiguous().float()
     original = Original(exact)
-    images = [quantize_samples(samples, tune, quality + gap * (100 - quality), "444") for gap in (-0.15, 0.15)]
+    images = [
+        quantize_samples(samples, tune, quality + gap * (100 - quality), "444") for gap in (-0.15, 0.15)
+    ]
     decoded = [reconstruct(image.header, image.planes) for image in images]
     mean_gradient = np.mean([goal_gradient(original, exact, picture) for picture in decoded], axis=0)
     gradients = np.tensordot(synthesis_matrix(tune.colour, 3).T / 64, mean_gradient, 1).astype(np.float32)
     truth, coarse, fine = (split_planes(picture, tune.colour) for picture in (samples, *decoded))
     equations = []
     for index, layout in enumerate(images[0].header.layouts()):
-        before, after = (forward_dct(planes[index] - truth[index]).reshape(-1, 64) for planes in (coarse, fine))
+        before, after = (
+            forward_dct(planes[index] - truth[index]).reshape(-1, 64) for planes in (coarse, fine)
+        )
         gains = forward_dct(gradients[index]).reshape(-1, 64) * (before - after) @ _BANDS.T
         squares = (before**2 - after**2) * (STEP_ONE / layout.steps) ** 2 @ _BANDS.T
         terms = np.column_stack([np.ones(len(gains)), calmness(truth[index]).reshape(-1, _TERMS - 1)])

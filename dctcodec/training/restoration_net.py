@@ -95,7 +95,7 @@ class RestorationNet(nn.Module):
 
     @torch.no_grad()
     def export(self) -> list[NDArray[np.int16]]:
-        """The integer layers, in order. A weight is 32768 times the ratio of its output's scale to its input's."""
+        """The integer layers, in order. A weight of 1 is 32768 times the sum's scale over the input's."""
 
         def layer(weights: Tensor, bias: Tensor | None = None) -> NDArray[np.int16]:
             column = torch.zeros(len(weights)) if bias is None else 256 * bias

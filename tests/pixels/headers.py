@@ -14,7 +14,10 @@ tables = (
     | st.builds(ListedTable, st.lists(steps, min_size=4, max_size=4).map(lambda some: tuple(some * 16)))
 )
 restorations = st.builds(
-    Restoration, st.sampled_from(["visual", "psnr"]), steps.map(lambda step: max(step, 16)), st.integers(0, 255)
+    Restoration,
+    st.sampled_from(["visual", "psnr"]),
+    steps.map(lambda step: max(step, 16)),
+    st.integers(0, 255),
 )
 planes = st.builds(PlaneHeader, tables, st.tuples(signed_bytes, signed_bytes), restorations | st.none())
 

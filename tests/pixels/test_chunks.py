@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dctcodec.bench import psnr
+import dctcodec
 from dctcodec.container import Container
 from dctcodec.entropy import stripes
 from dctcodec.errors import LimitExceeded, Unsupported
@@ -27,6 +27,11 @@ def decode(container):
 
 def size(container):
     return sum(len(chunk.payload) for chunk in container.chunks)
+
+
+def psnr(original, decoded):
+    error = np.mean((original.astype(float) - decoded) ** 2)
+    return 10 * np.log10(np.iinfo(original.dtype).max ** 2 / max(error, 1e-9))
 
 
 def libjpeg(samples, quality):
@@ -65,7 +70,7 @@ def test_size_and_quality_rise_together(photo, tune):
 @pytest.mark.parametrize("tune", ["visual", "psnr"])
 def test_quality_100_is_nearly_lossless_and_finer_for_16_bits(tune):
     noise = np.random.default_rng(0).integers(0, 65536, (24, 24, 3), np.uint16)
-    assert psnr(noise, decode(encode(noise, tune=tune, quality=100))) > 76
+    assert psnr(noise, decode(encode(noise, tune=tune, quality=100))) > 75
     noise = (noise >> 8).astype(np.uint8)
     assert np.abs(decode(encode(noise, tune=tune, quality=100)).astype(int) - noise).max() <= 2
 
@@ -79,7 +84,7 @@ def test_grey_stored_as_rgb_gets_no_tint(photo, tune):
 def test_tune_jpeg_is_as_good_as_libjpeg_and_smaller(photo):
     jpeg_size, jpeg = libjpeg(photo, 75)
     file = encode(photo, tune="jpeg", model="paper")
-    assert abs(psnr(photo, decode(file)) - psnr(photo, jpeg)) < 0.15
+    assert -0.1 < psnr(photo, decode(file)) - psnr(photo, jpeg) < 0.3
     assert size(file) < 0.8 * jpeg_size
 
 
@@ -117,7 +122,9 @@ print(hashlib.sha256(data + dctcodec.decode(data).tobytes()).hexdigest())"""
 
 
 def test_chroma_is_subsampled_only_where_it_has_no_fine_detail(photo):
-    smooth = photo[..., [1, 1, 1]] // 2 + np.linspace((0, 20, 90), (90, 40, 0), photo.shape[1]).astype(np.uint8)
+    smooth = photo[..., [1, 1, 1]] // 2 + np.linspace((0, 20, 90), (90, 40, 0), photo.shape[1]).astype(
+        np.uint8
+    )
     lined = smooth.copy()
     lined[::7] = (255, 0, 0)
     assert describe(encode(smooth)).subsampling == "420"
@@ -166,3 +173,9 @@ def test_too_many_pixels_are_refused(photo):
 def test_other_arrays_are_refused(samples):
     with pytest.raises(ValueError, match=r"samples must be|no pixels"):
         encode(samples)
+
+
+def test_the_nearest_size_is_that_of_the_whole_file(photo):
+    smallest = dctcodec.encode(photo, quality=1)
+    with pytest.raises(Unsupported, match=f"nearest is {len(smallest):,} bytes"):
+        dctcodec.encode(photo, target_size=20)

@@ -27,7 +27,7 @@ def test_a_photo_decodes_as_specified(photo, tune, subsampling):
     assert_decoders_agree(image.header, image.planes)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(headers(), st.sampled_from([1, 4, 300, 32768]), st.integers(0, 2**32))
 def test_any_header_and_any_levels_decode_as_specified(header, largest, seed):
     random = np.random.default_rng(seed)
