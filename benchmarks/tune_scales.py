@@ -17,7 +17,7 @@ from dctcodec.bench import psnr
 from dctcodec.pixels.decoder import reconstruct
 from dctcodec.pixels.encoder import quantize_samples
 from dctcodec.pixels.tunes import FITTED, QUALITIES
-from dctcodec.training.perceptual import Original, score
+from dctcodec.training.perceptual import Original, channels_first, score
 
 SIDE, CROPS = 256, 16
 
@@ -29,7 +29,7 @@ def centre(path: Path) -> NDArray[np.uint8]:
 
 
 def as_batch(strip: NDArray[np.uint8]) -> torch.Tensor:
-    return torch.tensor(strip).view(SIDE, -1, SIDE, 3).permute(1, 3, 0, 2).contiguous().float()
+    return channels_first(strip.reshape(SIDE, -1, SIDE, 3).swapaxes(0, 1))
 
 
 def libjpeg(samples: NDArray[np.uint8], quality: int, subsampling: str) -> NDArray[np.uint8]:

@@ -24,7 +24,7 @@ from dctcodec.pixels.tables import RADII
 from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import CURVE_RADII, PSNR, VISUAL, PlaneTune, Tune
 from dctcodec.training.corpus import Corpus, find_sources, hold_out
-from dctcodec.training.perceptual import Original, score
+from dctcodec.training.perceptual import Original, channels_first, score
 
 Floats = NDArray[np.float64]
 
@@ -43,7 +43,7 @@ _BANDS = np.array([np.interp(RADII, CURVE_RADII, unit) for unit in np.eye(len(CU
 
 def goal_gradient(original: Original, exact: torch.Tensor, decoded: Samples) -> NDArray[np.float32]:
     """`[3, height, width]`, of a loss in SSIMULACRA2 points."""
-    image = torch.tensor(decoded).permute(2, 0, 1)[None].contiguous().float().requires_grad_()
+    image = channels_first(decoded[None]).requires_grad_()
     decibels = 10 * ((image - exact).square().mean() + 1).log10()
     loss = (1 - PERCEPTUAL_SHARE) * _POINTS_A_DECIBEL * decibels - PERCEPTUAL_SHARE * score(
         original.error(image)
@@ -53,7 +53,7 @@ def goal_gradient(original: Original, exact: torch.Tensor, decoded: Samples) -> 
 
 def measure(tune: Tune, samples: Samples, quality: float) -> Floats:
     """`[plane, knot, term, term + 1]`: equations that give the loss from the squared errors in steps."""
-    exact = torch.tensor(samples).permute(2, 0, 1)[None].contiguous().float()
+    exact = channels_first(samples[None])
     original = Original(exact)
     images = [
         quantize_samples(samples, tune, quality + gap * (100 - quality), "444") for gap in (-0.15, 0.15)

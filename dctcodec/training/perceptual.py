@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from ssimulacra2 import ssimulacra2 as reference
 from torch import Tensor
@@ -51,6 +52,11 @@ class Original:
                     fourth = (errors.square().square().mean((2, 3)) + 1e-24) ** 0.25
                     total = total + errors.mean((2, 3)) @ weights[:, 0, kind] + fourth @ weights[:, 1, kind]
         return total
+
+
+def channels_first(images: NDArray[np.integer]) -> Tensor:
+    """From `[images, height, width, 3]`."""
+    return torch.tensor(images).permute(0, 3, 1, 2).contiguous().float()
 
 
 def score(error: Tensor) -> Tensor:

@@ -14,6 +14,9 @@ from torch.nn.functional import leaky_relu
 
 from dctcodec.coefficients import ZIGZAG, dct_matrix
 
+MARGIN = 4
+"""The corrections of a crop are complete but for so many samples on every side."""
+
 _CENTRE_TAP = 27
 _FEATURE_CENTRE = 0.5
 # The sums of a row's weights that keep the integer sums within 16 bits.
@@ -44,7 +47,7 @@ class RestorationNet(nn.Module):
     def forward(self, planes: Tensor, guides: Tensor | None, conditions: Tensor) -> Tensor:
         """Corrections for square crops, `[crops, 8n + 12, 8n + 12]`, that start 6 samples before a block.
 
-        They are complete but for 4 samples on every side, which are cut off.
+        `MARGIN` is cut off them.
         """
         crops, side, _ = planes.shape
         taps = _window_taps(side)
@@ -64,7 +67,7 @@ class RestorationNet(nn.Module):
         products = [gate * _clamp(part, -1, 1) for gate, part in zip(gates, gated, strict=True)]
         windows = sum(products[1:], products[0]) @ self.synthesis.T
         corrections = torch.zeros(crops, side * side).index_add(1, taps, windows.view(crops, -1))
-        return corrections.view(crops, side, side)[:, 4:-4, 4:-4]
+        return corrections.view(crops, side, side)[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
 
     def _analyse(self, planes: Tensor, taps: Tensor) -> Tensor:
         windows = planes.flatten(1).index_select(1, taps).view(len(planes), -1, 64)
