@@ -29,6 +29,7 @@ def test_a_fitted_filter_helps_and_its_integers_follow_its_floats(
     original, random = photo[:64, :64], np.random.default_rng(0)
     example = make_example(original, tune, 40, subsampling)
     torch.manual_seed(0)
+    monkeypatch.setattr(fit_restoration, "_RATE", 0.02)
     filters = fit_restoration.Filters()
     goal = fit_restoration.Goal(1, 64, fit_restoration.GOALS[tune].perceptual)
     losses = list(fit_restoration.fit(filters, [example], goal, 40, random))
