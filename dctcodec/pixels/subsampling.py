@@ -9,8 +9,8 @@ from dctcodec.pixels.resample import downsample, upsample
 from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import Tune, plane_recipe
 
-_STRIP_ROWS = 16
-_SAMPLED_SHARE = 4
+_STRIP_ROWS = 24
+_SAMPLED_SHARE = 6
 _DEAD_ZONE = np.float32(0.5)
 _TOLERATED = 0.002
 
@@ -23,7 +23,7 @@ def choose_subsampling(samples: Samples, tune: Tune, quality: float) -> str:
 def dropped_detail(samples: Samples, tune: Tune, quality: float) -> float:
     """What halving takes from chroma that 4:4:4 would have coded, in squared steps a block.
 
-    It is measured on every fourth strip of rows.
+    It is measured on every sixth strip of rows.
     """
     depth = 8 * samples.itemsize
     steps = {i: plane_recipe(tune, i, quality, depth, 1).header.table.steps() for i in CHROMA_PLANES}
