@@ -29,5 +29,6 @@ def _blur(values: Floats) -> Floats:
     values = np.pad(values, 3, "edge")
     for _ in range(3):
         values = values[:-2] + values[1:-1] + values[2:]
-        values = (values[:, :-2] + values[:, 1:-1] + values[:, 2:]) / np.float32(9)
+        values = values[:, :-2] + values[:, 1:-1] + values[:, 2:]
+        values /= 9
     return values

@@ -86,7 +86,7 @@ def _pyramid(images: Tensor) -> list[Tensor]:
 
 
 def _mix(matrix: Tensor, images: Tensor) -> Tensor:
-    return (matrix @ images.flatten(2)).unflatten(2, images.shape[2:])
+    return (matrix @ images.flatten(2)).view(len(images), -1, *images.shape[2:])
 
 
 def _statistics(image: Tensor) -> _Scale:

@@ -70,7 +70,7 @@ def make_examples(
 
 
 def draw_batch(examples: Sequence[Example], crops: int, side: int, random: np.random.Generator) -> Batch:
-    header = examples[random.integers(len(examples))].header
+    header = examples[int(random.integers(len(examples)))].header
     alike = [example for example in examples if example.header.subsampling == header.subsampling]
     chosen = [alike[index] for index in random.integers(len(alike), size=crops)]
     corners = [16 * random.integers((len(example.original) - side) // 16 + 1, size=2) for example in chosen]
