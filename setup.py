@@ -48,7 +48,8 @@ extensions = cythonize(
     [support, *compiled_modules()],
     build_dir=str(GENERATED),
     shared_utility_qualified_name=MEMORYVIEW_SUPPORT,
-    compiler_directives={"language_level": 3},
+    # Without binding, a method call from one compiled module to another is cheaper.
+    compiler_directives={"language_level": 3, "binding": False},
 )
 if X86_64:
     extensions += [avx2_twin(e) for e in extensions if e.name.split(".")[1] in AVX2_PACKAGES]

@@ -8,7 +8,7 @@ from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObj
 from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
-from dctcodec import binary
+from dctcodec import aligned, binary
 from dctcodec.entropy.tables import ESCAPE, SYMBOLS, shipped_tables
 from dctcodec.errors import Damaged
 from dctcodec.models.lanes import Diagonal, Lanes
@@ -68,7 +68,7 @@ class Reader:
         self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
         self._values = lanes.values.ravel()
         self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._batch = batch = np.zeros((lanes.sites, SYMBOLS), np.float32)
+        self._batch = batch = aligned.zeros((lanes.sites, SYMBOLS), np.float32)
         self._batches = [batch[:count] for count in range(lanes.sites + 1)]
 
     def begin(self, diagonal: Diagonal) -> None:

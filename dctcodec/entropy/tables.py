@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.models.lanes import STOP_COUNT
 from dctcodec.models.parameters import read_arrays
 
@@ -46,7 +47,7 @@ class Tables:
     @cached_property
     def rows(self) -> NDArray[np.float32]:
         """What constriction turns back into exactly `frequencies`, however it rounds."""
-        return (self.frequencies - 1).astype(np.float32)
+        return aligned.copy((self.frequencies - 1).astype(np.float32))
 
     @cached_property
     def bits(self) -> NDArray[np.float32]:

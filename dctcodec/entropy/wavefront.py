@@ -3,6 +3,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
 from dctcodec.entropy.channel import Channel
@@ -67,11 +68,26 @@ class Wavefront:
 
     def run(self, values: NDArray[np.int16], known: cython.bint) -> None:
         """Code a plane. Its `values`, `int16[rows, cols, 64]`, are read if `known`, and written otherwise."""
-        for diagonal in diagonals(values.shape[0], values.shape[1]):
-            self._load(diagonal, values if known else None)
+        plane = cython.declare(cython.const_short[:, :, ::1], values)
+        target = cython.declare(cython.short[:, :, ::1], None if known else values)
+        lane: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        for diagonal in diagonals(plane.shape[0], plane.shape[1]):
+            first_row: cython.Py_ssize_t = diagonal.first_row
+            first_col: cython.Py_ssize_t = diagonal.index - 2 * first_row
+            count: cython.Py_ssize_t = diagonal.count
+            for lane in range(count):
+                self._active[lane] = lane
+                block: cython.p_short = cython.address(self._values[lane, 0])
+                if known:
+                    memcpy(block, cython.address(plane[first_row + lane, first_col - 2 * lane, 0]), 128)
+                else:
+                    for k in range(64):
+                        block[k] = 0
             self._code(diagonal)
-            if not known:
-                self._store(diagonal, values)
+            for lane in range(0 if known else count):
+                block = cython.address(self._values[lane, 0])
+                memcpy(cython.address(target[first_row + lane, first_col - 2 * lane, 0]), block, 128)
 
     @cython.cfunc
     def _code(self, diagonal: Diagonal) -> object:
@@ -149,29 +165,3 @@ class Wavefront:
             self._active[kept] = self._active[site]
             kept += self._symbol[site] == 0
         return kept
-
-    def _load(self, diagonal: Diagonal, values: NDArray[np.int16] | None) -> None:
-        plane = cython.declare(cython.const_short[:, :, ::1], values)
-        index: cython.Py_ssize_t = diagonal.index
-        first_row: cython.Py_ssize_t = diagonal.first_row
-        lane: cython.Py_ssize_t
-        k: cython.Py_ssize_t
-        for lane in range(diagonal.count):
-            self._active[lane] = lane
-            block: cython.p_short = cython.address(self._values[lane, 0])
-            if values is None:
-                for k in range(64):
-                    block[k] = 0
-            else:
-                for k in range(64):
-                    block[k] = plane[first_row + lane, index - 2 * (first_row + lane), k]
-
-    def _store(self, diagonal: Diagonal, values: NDArray[np.int16]) -> None:
-        plane = cython.declare(cython.short[:, :, ::1], values)
-        index: cython.Py_ssize_t = diagonal.index
-        first_row: cython.Py_ssize_t = diagonal.first_row
-        lane: cython.Py_ssize_t
-        k: cython.Py_ssize_t
-        for lane in range(diagonal.count):
-            for k in range(64):
-                plane[first_row + lane, index - 2 * (first_row + lane), k] = self._values[lane, k]

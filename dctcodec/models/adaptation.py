@@ -5,6 +5,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.models.parameters import DRIFT_LIMIT, Layer
 
 # Bits that the drift keeps below a weight's last, so that small gradients add up.
@@ -33,10 +34,10 @@ class Adaptation:
         self, layer: Layer, rates: NDArray[np.integer], source: NDArray[np.int16], scores: NDArray[np.int32]
     ) -> None:
         """`scores`, `int32[outputs, sites]`, holds the slope of the log-probability along each output."""
-        self.layer = Layer(layer.weights.copy(), layer.bias)
+        self.layer = Layer(aligned.copy(layer.weights), layer.bias)
         self._trained, self._weights = layer.weights, self.layer.weights
-        self._drift = np.zeros(layer.weights.shape, np.int32)
-        self._gradient = np.zeros(layer.inputs, np.int32)
+        self._drift = aligned.zeros(layer.weights.shape, np.int32)
+        self._gradient = aligned.zeros((layer.inputs,), np.int32)
         self._rates, self._scores, self._source = rates, scores, source
 
     def learn(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:

@@ -10,6 +10,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import UNZIGZAG, Layout
 from dctcodec.models.edges import Edges
 from dctcodec.models.guides import Guides
@@ -40,7 +41,7 @@ def step_magnitudes(steps: NDArray[np.uint16]) -> NDArray[np.integer]:
 class Context:
     """`features` is `int16[lanes, LUMA_CONTEXT or CHROMA_CONTEXT]`.
 
-    `magnitudes`, `int16[lanes, 65]`, starts as zeros and takes the block's own as they are coded.
+    `magnitudes`, `int16[lanes, 80]`, starts as zeros; the first 64 take the block's own as they are coded.
     `guides` follows the earlier planes; the first plane has none.
     """
 
@@ -50,6 +51,7 @@ class Context:
     guides = cython.declare(object, visibility="readonly")
     _features = cython.declare(cython.short[:, ::1])
     _magnitudes = cython.declare(cython.short[:, ::1])
+    _values = cython.declare(cython.const_short[:, ::1])
     _known = cython.declare(cython.const_short[:, ::1])
     _level = cython.declare(cython.const_int[::1])
     _innovations = cython.declare(cython.const_short[:, :, ::1])
@@ -62,24 +64,27 @@ class Context:
     _inverse_edge_steps = cython.declare(cython.const_longlong[::1])
     _table = cython.declare(cython.const_short[::1])
     _cols: cython.Py_ssize_t
-    _guided: cython.bint
+    _guide_count: cython.Py_ssize_t
 
     def __init__(
         self, layout: Layout, guidance: Sequence[NDArray[np.int16]], centre: Layer, lanes: Lanes
     ) -> None:
         """`guidance` holds the `innovations` of up to two earlier planes."""
-        self.edges = Edges(layout)
+        self.edges = Edges(layout, lanes.values)
+        self._values = lanes.values
         self._known, self._level = self.edges.known, self.edges.level
-        self._guided = len(guidance) > 0
-        if self._guided:
+        self._guide_count = len(guidance)
+        if self._guide_count:
             self.guides = Guides(guidance, layout, centre, self.edges.known, lanes)
             self._innovations, self._gains = self.guides.innovations, self.guides.gains
-        self.features = np.zeros((lanes.size, CHROMA_CONTEXT if self._guided else LUMA_CONTEXT), np.int16)
+        self.features = aligned.zeros(
+            (lanes.size, CHROMA_CONTEXT if self._guide_count else LUMA_CONTEXT), np.int16
+        )
         self.features[:, FACTS + 4] = 256 * (len(guidance) > 1)
         self.features[:, FACTS + 7 : GUIDES] = step_magnitudes(layout.steps)[_TOLD_STEPS]
         self._features = self.features
-        self._magnitudes = self.magnitudes = np.zeros((lanes.size, 65), np.int16)
-        self._history = np.zeros((layout.rows, 4, 128), np.int16)
+        self._magnitudes = self.magnitudes = aligned.zeros((lanes.size, 80), np.int16)
+        self._history = aligned.zeros((layout.rows, 4, 128), np.int16)
         self._nothing = np.zeros(128, np.int16)
         self._inverse_steps = inverse_steps = (1 << 30) // layout.steps.astype(np.longlong)
         self._inverse_edge_steps = inverse_steps[_EDGE_POSITIONS]
@@ -88,7 +93,7 @@ class Context:
 
     def begin(self, diagonal: Diagonal) -> None:
         self.edges.begin(diagonal)
-        if self._guided:
+        if self._guide_count:
             self.guides.begin(diagonal)
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
@@ -96,14 +101,13 @@ class Context:
         for lane in range(diagonal.count):
             self._add_neighbours(lane, first_row + lane, index - 2 * (first_row + lane))
             self._add_edges(lane)
-            if self._guided:
+            if self._guide_count:
                 self._add_guides(lane)
 
-    def finish(self, diagonal: Diagonal, values: NDArray[np.int16]) -> None:
-        self.edges.finish(diagonal, values)
-        if self._guided:
+    def finish(self, diagonal: Diagonal) -> None:
+        self.edges.finish(diagonal)
+        if self._guide_count:
             self.guides.finish(diagonal)
-        final = cython.declare(cython.const_short[:, ::1], values)
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         lane: cython.Py_ssize_t
@@ -112,7 +116,7 @@ class Context:
             row: cython.Py_ssize_t = first_row + lane
             kept: cython.p_short = cython.address(self._history[row, (index - 2 * row) & 3, 0])
             own: cython.p_short = cython.address(self._magnitudes[lane, 0])
-            block: cython.p_const_short = cython.address(final[lane, 0])
+            block: cython.p_const_short = cython.address(self._values[lane, 0])
             features: cython.p_short = cython.address(self._features[lane, 0])
             dc: cython.short = own[0]
             for k in range(64):
@@ -177,14 +181,13 @@ class Context:
     @cython.exceptval(check=False)
     def _add_guides(self, lane: cython.Py_ssize_t) -> cython.void:
         features: cython.p_short = cython.address(self._features[lane, GUIDES])
-        first: cython.p_const_short = cython.address(self._innovations[lane, 0, 0])
-        second: cython.p_const_short = cython.address(self._innovations[lane, 1, 0])
+        guide: cython.Py_ssize_t
         k: cython.Py_ssize_t
-        for k in range(64):
-            features[2 * k] = self._magnitude(first[k], self._inverse_steps[k])
-            features[2 * k + 1] = self._magnitude(second[k], self._inverse_steps[k])
-        for k in range(2):
-            self._features[lane, FACTS + 5 + k] = self._gains[lane, k]
+        for guide in range(self._guide_count):
+            innovations: cython.p_const_short = cython.address(self._innovations[lane, guide, 0])
+            for k in range(64):
+                features[2 * k + guide] = self._magnitude(innovations[k], self._inverse_steps[k])
+            self._features[lane, FACTS + 5 + guide] = self._gains[lane, guide]
 
     @cython.cfunc
     @cython.inline

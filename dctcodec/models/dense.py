@@ -7,6 +7,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.models.parameters import WEIGHT_BITS, Layer
 
 SHIFT = cython.declare(cython.int, WEIGHT_BITS)
@@ -46,7 +47,7 @@ class Dense:
         self._bias = layer.bias
         self._source = source
         self._active = np.arange(len(source), dtype=np.int32) if active is None else active
-        self._sums = self.sums = np.zeros((len(source), layer.outputs), np.int32)
+        self._sums = self.sums = aligned.zeros((len(source), layer.outputs), np.int32)
 
     def store_into(self, target: NDArray[np.int16], low: int, high: int) -> Self:
         """Also write the sums, rounded to the source's scale and clamped, to `target`."""
@@ -97,26 +98,28 @@ class Dense:
     ) -> cython.void:
         """On the rows `active[start::stride]`."""
         active: cython.p_const_int = cython.address(self._active[start])
+        chunk: cython.Py_ssize_t
         tile: cython.Py_ssize_t
-        pair: cython.Py_ssize_t
         slot: cython.Py_ssize_t
-        for tile in range((outputs + 3) >> 2):
-            weights: cython.p_const_short = cython.address(self._weights[index, 4 * tile, 0])
-            bias: cython.p_const_int = cython.address(self._bias[index, 4 * tile])
-            for pair in range((count + 1) >> 1):
-                # An odd row out is paired with itself.
-                first: cython.Py_ssize_t = active[stride * 2 * pair]
-                second: cython.Py_ssize_t = active[stride * min(2 * pair + 1, count - 1)]
-                _multiply_tile(
-                    weights,
-                    self._weights.shape[2],
-                    bias,
-                    (inputs + 15) >> 4,
-                    cython.address(self._source[first, 0]),
-                    cython.address(self._source[second, 0]),
-                    cython.address(self._sums[first, 4 * tile]),
-                    cython.address(self._sums[second, 4 * tile]),
-                )
+        # Sixteen rows at a time stay in the first cache while the weights pass by.
+        for chunk in range(0, count, 16):
+            for tile in range(0, outputs, 4):
+                weights: cython.p_const_short = cython.address(self._weights[index, tile, 0])
+                bias: cython.p_const_int = cython.address(self._bias[index, tile])
+                for slot in range(chunk, min(chunk + 16, count), 2):
+                    # An odd row out is paired with itself.
+                    first: cython.Py_ssize_t = active[stride * slot]
+                    second: cython.Py_ssize_t = active[stride * min(slot + 1, count - 1)]
+                    _multiply_tile(
+                        weights,
+                        self._weights.shape[2],
+                        bias,
+                        (inputs + 15) >> 4,
+                        cython.address(self._source[first, 0]),
+                        cython.address(self._source[second, 0]),
+                        cython.address(self._sums[first, tile]),
+                        cython.address(self._sums[second, tile]),
+                    )
         if self._stores:
             for slot in range(count):
                 self._store(active[stride * slot])

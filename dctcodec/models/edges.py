@@ -5,9 +5,10 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import Layout
 from dctcodec.models.dense import Dense
-from dctcodec.models.lanes import Diagonal, lane_count
+from dctcodec.models.lanes import Diagonal
 from dctcodec.models.parameters import EDGE_COUNT, VALUE_LIMIT, Layer, constants
 
 LIMIT = cython.declare(cython.int, VALUE_LIMIT)
@@ -32,6 +33,7 @@ class Edges:
     _known = cython.declare(cython.short[:, ::1])
     _level = cython.declare(cython.int[::1])
     _steps = cython.declare(cython.const_int[::1])
+    _values = cython.declare(cython.const_short[:, ::1])
     _blocks = cython.declare(cython.short[:, ::1])
     _fresh = cython.declare(cython.short[:, ::1])
     # [row, col % 4]: no block looks further back.
@@ -39,14 +41,16 @@ class Edges:
     _cols: cython.Py_ssize_t
     _extract: Dense
 
-    def __init__(self, layout: Layout) -> None:
-        lanes = lane_count(layout.rows, layout.cols)
-        self._known = self.known = np.zeros((lanes, EDGE_COUNT + 64), np.int16)
+    def __init__(self, layout: Layout, values: NDArray[np.int16]) -> None:
+        """`values`, `int16[lanes, 64]`, is where a diagonal's quantized blocks are when it finishes."""
+        lanes = len(values)
+        self._values = values
+        self._known = self.known = aligned.zeros((lanes, EDGE_COUNT + 64), np.int16)
         self._level = self.level = np.zeros(lanes, np.int32)
         self._steps = layout.steps.astype(np.int32)
-        self._blocks = blocks = np.zeros((lanes, 64), np.int16)
-        self._fresh = fresh = np.zeros((lanes, 32), np.int16)
-        self._history = np.zeros((layout.rows, 4, 32), np.int16)
+        self._blocks = blocks = aligned.zeros((lanes, 64), np.int16)
+        self._fresh = fresh = aligned.zeros((lanes, 32), np.int16)
+        self._history = aligned.zeros((layout.rows, 4, 32), np.int16)
         self._cols = layout.cols
         self._extract = Dense(Layer.linear(constants().edges), blocks).store_into(fresh, -LIMIT, LIMIT)
 
@@ -57,9 +61,7 @@ class Edges:
         for lane in range(diagonal.count):
             self._gather(lane, first_row + lane, index - 2 * (first_row + lane))
 
-    def finish(self, diagonal: Diagonal, values: NDArray[np.int16]) -> None:
-        """Keep the edges of the diagonal's blocks, given as quantized `int16[lanes, 64]`."""
-        quantized = cython.declare(cython.const_short[:, ::1], values)
+    def finish(self, diagonal: Diagonal) -> None:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         count: cython.Py_ssize_t = diagonal.count
@@ -68,7 +70,7 @@ class Edges:
         lane: cython.Py_ssize_t
         k: cython.Py_ssize_t
         for lane in range(count):
-            source: cython.p_const_short = cython.address(quantized[lane, 0])
+            source: cython.p_const_short = cython.address(self._values[lane, 0])
             block: cython.p_short = cython.address(self._blocks[lane, 0])
             for k in range(64):
                 block[k] = min(max(source[k] * steps[k], -limit), limit)

@@ -7,6 +7,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import Layout
 from dctcodec.models.dense import Dense
 from dctcodec.models.lanes import Diagonal, Lanes
@@ -35,7 +36,9 @@ class Guides:
     centres = cython.declare(object, visibility="readonly")
     moments = cython.declare(object, visibility="readonly")
     gains = cython.declare(object, visibility="readonly")
-    _sources: list[NDArray[np.int16]]
+    _first_source = cython.declare(cython.const_short[:, :, ::1])
+    _last_source = cython.declare(cython.const_short[:, :, ::1])
+    _count: cython.Py_ssize_t
     _innovations = cython.declare(cython.short[:, :, ::1])
     _centres = cython.declare(cython.short[:, ::1])
     _moments = cython.declare(cython.longlong[:, :, ::1])
@@ -54,9 +57,10 @@ class Guides:
         known: NDArray[np.int16],
         lanes: Lanes,
     ) -> None:
-        self._sources = list(sources)
-        self._innovations = self.innovations = np.zeros((lanes.size, 2, 64), np.int16)
-        self._centres = self.centres = np.zeros((lanes.size, 64), np.int16)
+        self._count = len(sources)
+        self._first_source, self._last_source = sources[0], sources[self._count - 1]
+        self._innovations = self.innovations = aligned.zeros((lanes.size, 2, 64), np.int16)
+        self._centres = self.centres = aligned.zeros((lanes.size, 64), np.int16)
         self._moments = self.moments = np.zeros((lanes.size, 2, 2), np.longlong)
         self._gains = self.gains = np.zeros((lanes.size, 2), np.int32)
         self._history = np.zeros((layout.rows + 1, 4, 2, 2), np.longlong)
@@ -70,12 +74,11 @@ class Guides:
         first_row: cython.Py_ssize_t = diagonal.first_row
         count: cython.Py_ssize_t = diagonal.count
         self._predict.run(0, count)
-        source = cython.declare(cython.const_short[:, :, ::1])
         guide: cython.Py_ssize_t
         lane: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for guide in range(len(self._sources)):
-            source = self._sources[guide]
+        for guide in range(self._count):
+            source = self._last_source if guide else self._first_source
             for lane in range(count):
                 row: cython.Py_ssize_t = first_row + lane
                 col: cython.Py_ssize_t = index - 2 * row
@@ -89,7 +92,7 @@ class Guides:
 
     def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
         """Call once the group is in `known`."""
-        guides: cython.Py_ssize_t = len(self._sources)
+        guides: cython.Py_ssize_t = self._count
         slot: cython.Py_ssize_t
         guide: cython.Py_ssize_t
         i: cython.Py_ssize_t

@@ -7,6 +7,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import ZIGZAG, Layout, Plane
 from dctcodec.models.dense import Dense
 from dctcodec.models.edges import Edges
@@ -22,31 +23,16 @@ def innovations(guide: Plane, target: Layout, centre: Layer) -> NDArray[np.int16
     The result is `int16[rows, cols, 64]`, in sixteenths of a level. It is zero unless the guide is sampled
     a whole number of times as finely as the target.
     """
-    result = np.zeros((target.rows, target.cols, 64), np.int16)
-    down, down_rest = divmod(guide.layout.vertical, target.vertical)
-    across, across_rest = divmod(guide.layout.horizontal, target.horizontal)
-    if down_rest or across_rest or not guide.values.size:
+    result = aligned.zeros((target.rows, target.cols, 64), np.int16)
+    if (
+        guide.layout.vertical % target.vertical
+        or guide.layout.horizontal % target.horizontal
+        or not guide.values.size
+    ):
         return result
-
-    lanes = lane_count(target.rows, target.cols)
-    covered = np.zeros((lanes, down * across * 64), np.int16)
-    blocks, shrink = covered, None
-    if down * across > 1:
-        blocks = np.zeros((lanes, 64), np.int16)
-        shrink = Dense(_shrinking(down, across), covered).store_into(blocks, -LIMIT, LIMIT)
-    edges = Edges(replace(target, steps=np.ones(64, np.uint16)))
-    centres = np.zeros((lanes, 64), np.int16)
-    predict = Dense(centre, edges.known[:, :EDGE_COUNT]).store_into(centres, -LIMIT, LIMIT)
-    steps = guide.layout.steps.astype(np.int32)
-
+    maker = _Maker(guide, target, centre, result)
     for diagonal in diagonals(target.rows, target.cols):
-        _gather(diagonal, guide.values, steps, down, across, covered)
-        if shrink:
-            shrink.run(0, diagonal.count)
-        edges.begin(diagonal)
-        predict.run(0, diagonal.count)
-        _subtract(diagonal, blocks, centres, edges.level, result)
-        edges.finish(diagonal, blocks)
+        maker.add(diagonal)
     return result
 
 
@@ -59,56 +45,82 @@ def _shrinking(down: int, across: int) -> Layer:
     return Layer.linear(rounded[ZIGZAG][:, :, ZIGZAG].reshape(64, -1))
 
 
-def _gather(
-    diagonal: Diagonal,
-    values: NDArray[np.int16],
-    steps: NDArray[np.int32],
-    down: cython.Py_ssize_t,
-    across: cython.Py_ssize_t,
-    covered: NDArray[np.int16],
-) -> None:
-    """Dequantize the guide's blocks under each lane. Past its border, the nearest block stands in."""
-    source = cython.declare(cython.const_short[:, :, ::1], values)
-    step = cython.declare(cython.const_int[::1], steps)
-    target = cython.declare(cython.short[:, ::1], covered)
-    index: cython.Py_ssize_t = diagonal.index
-    first_row: cython.Py_ssize_t = diagonal.first_row
-    limit: cython.int = LIMIT
-    lane: cython.Py_ssize_t
-    y: cython.Py_ssize_t
-    x: cython.Py_ssize_t
-    k: cython.Py_ssize_t
-    for lane in range(diagonal.count):
-        for y in range(down):
-            row: cython.Py_ssize_t = min((first_row + lane) * down + y, source.shape[0] - 1)
-            for x in range(across):
-                col: cython.Py_ssize_t = min(
-                    (index - 2 * (first_row + lane)) * across + x, source.shape[1] - 1
+@cython.final
+@cython.cclass
+class _Maker:
+    _source = cython.declare(cython.const_short[:, :, ::1])
+    _steps = cython.declare(cython.const_int[::1])
+    _covered = cython.declare(cython.short[:, ::1])
+    _blocks = cython.declare(cython.const_short[:, ::1])
+    _centres = cython.declare(cython.const_short[:, ::1])
+    _level = cython.declare(cython.const_int[::1])
+    _result = cython.declare(cython.short[:, :, ::1])
+    _down: cython.Py_ssize_t
+    _across: cython.Py_ssize_t
+    _shrink: Dense | None
+    _predict: Dense
+    _edges: Edges
+
+    def __init__(self, guide: Plane, target: Layout, centre: Layer, result: NDArray[np.int16]) -> None:
+        self._source, self._steps, self._result = guide.values, guide.layout.steps.astype(np.int32), result
+        self._down = guide.layout.vertical // target.vertical
+        self._across = guide.layout.horizontal // target.horizontal
+        lanes = lane_count(target.rows, target.cols)
+        self._covered = covered = blocks = aligned.zeros((lanes, self._down * self._across * 64), np.int16)
+        if self._down * self._across > 1:
+            blocks = aligned.zeros((lanes, 64), np.int16)
+            self._shrink = Dense(_shrinking(self._down, self._across), covered).store_into(
+                blocks, -LIMIT, LIMIT
+            )
+        self._edges = Edges(replace(target, steps=np.ones(64, np.uint16)), blocks)
+        centres = aligned.zeros((lanes, 64), np.int16)
+        self._predict = Dense(centre, self._edges.known[:, :EDGE_COUNT]).store_into(centres, -LIMIT, LIMIT)
+        self._blocks, self._centres, self._level = blocks, centres, self._edges.level
+
+    def add(self, diagonal: Diagonal) -> None:
+        index: cython.Py_ssize_t = diagonal.index
+        first_row: cython.Py_ssize_t = diagonal.first_row
+        count: cython.Py_ssize_t = diagonal.count
+        lane: cython.Py_ssize_t
+        for lane in range(count):
+            self._gather(lane, first_row + lane, index - 2 * (first_row + lane))
+        if self._shrink is not None:
+            self._shrink.run(0, count)
+        self._edges.begin(diagonal)
+        self._predict.run(0, count)
+        for lane in range(count):
+            self._subtract(lane, first_row + lane, index - 2 * (first_row + lane))
+        self._edges.finish(diagonal)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _gather(self, lane: cython.Py_ssize_t, row: cython.Py_ssize_t, col: cython.Py_ssize_t) -> cython.void:
+        """Dequantize the guide's blocks under a lane. Past its border, the nearest block stands in."""
+        target: cython.p_short = cython.address(self._covered[lane, 0])
+        steps: cython.p_const_int = cython.address(self._steps[0])
+        limit: cython.int = LIMIT
+        y: cython.Py_ssize_t
+        x: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        for y in range(row * self._down, (row + 1) * self._down):
+            for x in range(col * self._across, (col + 1) * self._across):
+                block: cython.p_const_short = cython.address(
+                    self._source[min(y, self._source.shape[0] - 1), min(x, self._source.shape[1] - 1), 0]
                 )
                 for k in range(64):
-                    value: cython.int = source[row, col, k] * step[k]
-                    target[lane, (y * across + x) * 64 + k] = min(max(value, -limit), limit)
+                    target[k] = min(max(block[k] * steps[k], -limit), limit)
+                target += 64
 
-
-def _subtract(
-    diagonal: Diagonal,
-    blocks: NDArray[np.int16],
-    centres: NDArray[np.int16],
-    levels: NDArray[np.int32],
-    result: NDArray[np.int16],
-) -> None:
-    block = cython.declare(cython.const_short[:, ::1], blocks)
-    centre = cython.declare(cython.const_short[:, ::1], centres)
-    level = cython.declare(cython.const_int[::1], levels)
-    target = cython.declare(cython.short[:, :, ::1], result)
-    index: cython.Py_ssize_t = diagonal.index
-    first_row: cython.Py_ssize_t = diagonal.first_row
-    limit: cython.int = LIMIT
-    lane: cython.Py_ssize_t
-    k: cython.Py_ssize_t
-    for lane in range(diagonal.count):
-        row: cython.Py_ssize_t = first_row + lane
-        col: cython.Py_ssize_t = index - 2 * row
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _subtract(
+        self, lane: cython.Py_ssize_t, row: cython.Py_ssize_t, col: cython.Py_ssize_t
+    ) -> cython.void:
+        block: cython.p_const_short = cython.address(self._blocks[lane, 0])
+        centre: cython.p_const_short = cython.address(self._centres[lane, 0])
+        target: cython.p_short = cython.address(self._result[row, col, 0])
+        limit: cython.int = LIMIT
+        k: cython.Py_ssize_t
         for k in range(64):
-            target[row, col, k] = min(max(block[lane, k] - centre[lane, k], -limit), limit)
-        target[row, col, 0] = min(max(block[lane, 0] - centre[lane, 0] - level[lane], -limit), limit)
+            target[k] = min(max(block[k] - centre[k], -limit), limit)
+        target[0] = min(max(block[0] - centre[0] - self._level[lane], -limit), limit)

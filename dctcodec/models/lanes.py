@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from dctcodec import aligned
 from dctcodec.models.order import Order
 
 MU_BITS = 8
@@ -65,7 +66,7 @@ class Lanes:
         self.order = order
         self.sites = size * order.widest
         self.active = np.arange(size, dtype=np.int32)
-        self.values = np.zeros((size, 64), np.int16)
+        self.values = aligned.zeros((size, 64), np.int16)
         """The blocks, zigzag. A model reads only the positions that are already coded."""
 
         # From the model, in the units above.

@@ -13,6 +13,7 @@ import numpy as np
 from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import Layout
 from dctcodec.models import lanes as units
 from dctcodec.models.adaptation import Adaptation
@@ -41,7 +42,6 @@ LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 class LearnedModel:
     """A `PlaneModel`."""
 
-    _lanes: Lanes
     _context: Context
     _features: Features
     _trunk: list[Dense]
@@ -81,7 +81,7 @@ class LearnedModel:
         self, network: Network, layout: Layout, guidance: Sequence[NDArray[np.int16]], lanes: Lanes
     ) -> None:
         self._stops, self._plain_from = network.order.stops, network.order.plain_from
-        self._lanes, self._active = lanes, lanes.active
+        self._active = lanes.active
         self._mu, self._log_sigma, self._shape, self._stop = (
             lanes.mu,
             lanes.log_sigma,
@@ -90,13 +90,13 @@ class LearnedModel:
         )
         self._sigma_score, self._mu_score = lanes.sigma_score, lanes.mu_score
         self._sigma, self._inverse_sigma = constants().sigma, constants().inverse_sigma
-        self._update = network.update * np.array([[4], [4], [4], [4], [1]], np.int16)
+        self._update = aligned.copy(network.update * np.array([[4], [4], [4], [4], [1]], np.int16))
 
         self._context = Context(layout, guidance, network.centre, lanes)
         self._trunk = []
         source = self._context.features
         for depth, layer in enumerate(network.trunk, start=1):
-            target = np.zeros((lanes.size, layer.outputs), np.int16)
+            target = aligned.zeros((lanes.size, layer.outputs), np.int16)
             low, high = (-STATE_LIMIT, STATE_LIMIT) if depth == len(network.trunk) else (0, ACTIVATION_LIMIT)
             self._trunk.append(Dense(layer, source).store_into(target, low, high))
             source = target
@@ -105,7 +105,9 @@ class LearnedModel:
         width = source.shape[1]
         seen = width + LOCAL_COUNT
         hidden = network.hidden
-        self._inputs = inputs = np.zeros((lanes.sites, seen + (hidden.outputs if hidden else 0)), np.int16)
+        self._inputs = inputs = aligned.zeros(
+            (lanes.sites, seen + (hidden.outputs if hidden else 0)), np.int16
+        )
         self._features = features = Features(network, layout, self._context, lanes, inputs[:, width:seen])
         self._candidates, self._observed, self._origin = (
             features.candidates,
@@ -182,7 +184,7 @@ class LearnedModel:
                 )
 
     def finish(self, diagonal: Diagonal) -> None:
-        self._context.finish(diagonal, self._lanes.values)
+        self._context.finish(diagonal)
 
     @cython.cfunc
     def _fill_inputs(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> object:

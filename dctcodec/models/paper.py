@@ -5,6 +5,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.coefficients import Layout
 from dctcodec.models.dense import Dense
 from dctcodec.models.edges import Edges
@@ -31,7 +32,6 @@ def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
 class PaperModel:
     """A `PlaneModel`. It takes the positions one by one, and does not adapt."""
 
-    _lanes: Lanes
     _edges: Edges
     _centre_layer: Dense
     _values = cython.declare(cython.const_short[:, ::1])
@@ -56,10 +56,9 @@ class PaperModel:
     _log_sigma_of_mean = cython.declare(cython.const_short[:, ::1])
 
     def __init__(self, weights: PaperWeights, layout: Layout, lanes: Lanes) -> None:
-        self._lanes = lanes
         self._active, self._values, self._stop = lanes.active, lanes.values, lanes.stop
         self._mu, self._log_sigma, self._shape = lanes.mu, lanes.log_sigma, lanes.shape
-        self._edges = edges = Edges(layout)
+        self._edges = edges = Edges(layout, lanes.values)
         self._known, self._level = edges.known, edges.level
         centre = np.zeros((64, EDGE_COUNT), np.int16)
         centre[:, BORDER] = weights.centre
@@ -67,7 +66,7 @@ class PaperModel:
         self._centres = self._centre_layer.sums
         self._steps = layout.steps.astype(np.int32)
         self._inverse_steps = (1 << 30) // layout.steps.astype(np.longlong)
-        self._magnitudes = np.zeros((lanes.size, 16 + 64), np.int16)
+        self._magnitudes = aligned.zeros((lanes.size, 16 + 64), np.int16)
         chosen = step_octave(layout.steps), np.arange(64)
         self._width = weights.width[chosen]
         self._intercept = weights.intercept[chosen]
@@ -126,4 +125,4 @@ class PaperModel:
             self._magnitudes[lane, 16 + k] = min(max(residue, -residue) * self._steps[k], LIMIT)
 
     def finish(self, diagonal: Diagonal) -> None:
-        self._edges.finish(diagonal, self._lanes.values)
+        self._edges.finish(diagonal)

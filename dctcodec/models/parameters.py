@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.models.order import Order
 
 WEIGHTS_FOLDER = Path(__file__).with_name("weights")
@@ -34,7 +35,7 @@ Arrays = dict[str, NDArray[np.integer]]
 def read_arrays(path: Path) -> Arrays:
     """An `.npz` file of integers, in this machine's byte order."""
     with np.load(path) as archive:
-        return {name: a.astype(a.dtype.newbyteorder("="), copy=False) for name, a in archive.items()}
+        return {name: aligned.copy(a) for name, a in archive.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Layer:
 
     @classmethod
     def linear(cls, weights: NDArray[np.integer]) -> "Layer":
-        maps = np.ascontiguousarray(weights.reshape(-1, *weights.shape[-2:]), np.int16)
+        maps = aligned.copy(weights.reshape(-1, *weights.shape[-2:]).astype(np.int16, copy=False))
         return cls(maps, np.zeros(maps.shape[:2], np.int32))
 
     @property
@@ -137,7 +138,7 @@ class Network:
         order = Order(starts, stops, int(arrays[f"{prefix}.plain_from"]))
         linear, stop = arrays[f"{prefix}.linear"], layer("stop")
         rows = -(-order.widest * linear.shape[1] // 4) * 4
-        grouped = np.zeros((len(order.starts), rows, linear.shape[2]), np.int16)
+        grouped = aligned.zeros((len(order.starts), rows, linear.shape[2]), np.int16)
         for target, group in zip(grouped, order.groups, strict=True):
             used = linear[group.start : group.stop, : 1 if group.start >= order.plain_from else None]
             target[: used.shape[0] * used.shape[1]] = used.reshape(-1, linear.shape[2])

@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dctcodec import aligned
 from dctcodec.pixels import lanes
 from dctcodec.pixels.header import Restoration
 from dctcodec.pixels.lanes import Lanes
@@ -105,9 +106,7 @@ class _Batch:
 
     def __init__(self, network: Network, width: int, constants: NDArray[np.int16]) -> None:
         def buffer(values: int) -> Lanes:
-            # Rows start on cache lines: loads that straddle two would halve the speed.
-            spare = np.empty(values * width + 32, np.int16)
-            return spare[-spare.ctypes.data % 64 // 2 :][: values * width].reshape(values, width)
+            return aligned.zeros((values, width), np.int16)
 
         self._network = network
         self._windows = buffer(64)

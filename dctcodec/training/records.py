@@ -28,7 +28,8 @@ CHROMA_RECORD = np.dtype([*_SEEN, ("context", "i2", CHROMA_CONTEXT), *_GUIDES], 
 
 def edge_records(plane: Plane) -> Records:
     """What the linear models need."""
-    records, edges = _new_records(plane, EDGE_RECORD), Edges(plane.layout)
+    values = np.zeros((lane_count(plane.layout.rows, plane.layout.cols), 64), np.int16)
+    records, edges = _new_records(plane, EDGE_RECORD), Edges(plane.layout, values)
     done = 0
     for diagonal in diagonals(plane.layout.rows, plane.layout.cols):
         part = records[done : done + diagonal.count]
@@ -36,7 +37,8 @@ def edge_records(plane: Plane) -> Records:
         edges.begin(diagonal)
         part["edges"] = edges.known[: diagonal.count, :EDGE_COUNT]
         part["level"] = edges.level[: diagonal.count]
-        edges.finish(diagonal, np.ascontiguousarray(part["values"]))
+        values[: diagonal.count] = part["values"]
+        edges.finish(diagonal)
     return records
 
 
@@ -82,7 +84,7 @@ def _record(plane: Plane, guidance: Sequence[NDArray[np.int16]], network: Networ
             lanes.active[: len(active)] = active
             features.observe(start, stop - start, len(active))
         part["known"] = context.edges.known[:count]
-        context.finish(diagonal, lanes.values)
+        context.finish(diagonal)
     return records
 
 
