@@ -1,5 +1,6 @@
 """From coefficients to bytes and back."""
 
+import mmap
 from collections.abc import Sequence
 from functools import partial
 
@@ -10,7 +11,7 @@ from dctcodec.coefficients import MAX_PLANES, Coefficients, Layout, blank_planes
 from dctcodec.entropy.stripe_coder import decode_stripe, encode_stripe
 from dctcodec.entropy.stripes import split, stripe_layouts, stripe_rows
 from dctcodec.models.parameters import Weights
-from dctcodec.parallel import map_ordered
+from dctcodec.parallel import map_ordered, workers_fork
 
 
 def encode_coefficients(planes: Coefficients, model: str | Weights, workers: int = 1) -> bytes:
@@ -30,21 +31,32 @@ def decode_coefficients(
     cuts = stripe_rows(layouts)
     parts = binary.Reader(data, "the coefficient data")
     coded = [*(parts.sized() for _ in cuts[1:]), parts.rest()]
-    planes = blank_planes(layouts)
-    if workers == 1 or len(cuts) == 1:
-        for stripe, target in zip(coded, split(planes), strict=True):
-            decode_stripe(model, stripe, target)
+    workers = min(workers, len(cuts))
+    if workers > 1 and not workers_fork():
+        planes = blank_planes(layouts)
+        jobs = [(stripe, stripe_layouts(layouts, rows)) for stripe, rows in zip(coded, cuts, strict=True)]
+        for decoded, target in zip(
+            map_ordered(partial(_decode_apart, model), jobs, workers), split(planes), strict=True
+        ):
+            for source, plane in zip(decoded, target, strict=True):
+                plane.values[:] = source.values
         return planes
-    jobs = [(stripe, stripe_layouts(layouts, rows)) for stripe, rows in zip(coded, cuts, strict=True)]
-    for decoded, target in zip(
-        map_ordered(partial(_decode_job, model), jobs, workers), split(planes), strict=True
-    ):
-        for source, plane in zip(decoded, target, strict=True):
-            plane.values[:] = source.values
+    planes = tuple(map(_shared_plane, layouts)) if workers > 1 else blank_planes(layouts)
+    list(map_ordered(partial(_decode_in_place, model), list(zip(coded, split(planes), strict=True)), workers))
     return planes
 
 
-def _decode_job(model: str | Weights, job: tuple[bytes, Sequence[Layout]]) -> Coefficients:
+def _shared_plane(layout: Layout) -> Plane:
+    """Sending the values back from a worker would take a fifth of the time."""
+    memory = mmap.mmap(-1, 128 * layout.rows * layout.cols)
+    return Plane(layout, np.frombuffer(memory, np.int16).reshape(layout.rows, layout.cols, 64))
+
+
+def _decode_in_place(model: str | Weights, job: tuple[bytes, Coefficients]) -> None:
+    decode_stripe(model, *job)
+
+
+def _decode_apart(model: str | Weights, job: tuple[bytes, Sequence[Layout]]) -> Coefficients:
     planes = blank_planes(job[1])
     decode_stripe(model, job[0], planes)
     return planes

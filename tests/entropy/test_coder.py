@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from dctcodec import parallel
 from dctcodec.binary import Reader, sized
 from dctcodec.coefficients import Layout, Plane
-from dctcodec.entropy import decode_coefficients, encode_coefficients, stripes
+from dctcodec.entropy import coder, decode_coefficients, encode_coefficients, stripes
 from dctcodec.errors import Damaged
 from tests.planes import MODELS, any_planes, assert_same_values, layouts_of, photo_planes
 
@@ -29,7 +30,10 @@ def test_planes_of_unrelated_sizes_survive_being_cut_into_stripes(planes):
         assert_same_values(decode_coefficients(data, layouts_of(planes), "standard"), planes)
 
 
-def test_workers_change_no_byte(photo, monkeypatch):
+@pytest.mark.parametrize("inherit", [parallel.workers_fork, lambda: False])
+def test_workers_change_no_byte(photo, monkeypatch, inherit):
+    for module in (parallel, coder):
+        monkeypatch.setattr(module, "workers_fork", inherit)
     monkeypatch.setattr(stripes, "STRIPE_BLOCKS", 60)
     planes = photo_planes(photo)
     data = encode_coefficients(planes, "standard", workers=2)
