@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dctcodec import binary
-from dctcodec.coefficients import MAX_PLANES, Coefficients, Layout, blank_planes
+from dctcodec.coefficients import MAX_PLANES, Coefficients, Layout, Plane, blank_planes
 from dctcodec.entropy.stripe_coder import decode_stripe, encode_stripe
 from dctcodec.entropy.stripes import split, stripe_layouts, stripe_rows
 from dctcodec.models.parameters import Weights
