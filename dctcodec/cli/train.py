@@ -42,8 +42,8 @@ def train(
 ) -> None:
     """Fit a model's weights to the images in and below each FOLDER.
 
-    paper takes about a minute. standard and max take one or two hours and need the [train] extra. They
-    keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
+    paper takes about a minute. standard takes half an hour and max over an hour; they need the [train] extra,
+    and keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
     """
     import numpy as np
 
