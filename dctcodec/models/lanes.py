@@ -9,9 +9,6 @@ import numpy as np
 from dctcodec import aligned
 from dctcodec.models.order import Order
 
-MU_BITS = 8
-"""Fraction bits of μ, which is in quantization steps."""
-
 LOG_SIGMA_OCTAVE = 32
 LOG_SIGMA_ONE = 5 * LOG_SIGMA_OCTAVE
 LOG_SIGMA_COUNT = 17 * LOG_SIGMA_OCTAVE
@@ -69,7 +66,7 @@ class Lanes:
         self.values = aligned.zeros((size, 64), np.int16)
         """The blocks, zigzag. A model reads only the positions that are already coded."""
 
-        # From the model, in the units above.
+        # From the model: μ in 1/256 of a step, the others in the units above.
         self.mu, self.log_sigma, self.shape, self.stop = np.zeros((4, self.sites), np.int32)
 
         # Inside the coder. `place` is 64 * lane + position. A value is `centre + direction * residue`, and
