@@ -12,11 +12,11 @@ import numpy as np
 from synthetic import synthetic_images
 
 from dctcodec import bench
-from dctcodec.container import MODEL_IDS
+from dctcodec.registry import MODEL_NAMES
 from dctcodec.report import Report, Section, Table, to_text
 
 SETTINGS = {"q50": (50, "420"), "q75": (75, "420"), "q90": (90, "420"), "q95 4:4:4": (95, "444")}
-OURS = [f"dctcodec-{model}" for model in MODEL_IDS]
+OURS = [f"dctcodec-{model}" for model in MODEL_NAMES]
 PACKERS = [bench.packer_named(name) for name in (*OURS, "lepton", "jxl")]
 
 
@@ -67,7 +67,7 @@ def synthetic(arguments: argparse.Namespace) -> Table:
             paper, *others = (row.size for row in bench.measure_image(name, np.asarray(image), plan))
             changes = (f"{size / paper - 1:+.1%}" for size in others)
             rows.append([name, f"-q {quality} --tune {tune}", f"{paper:,}", *changes])
-    header = ["image", "options", "paper, bytes", *list(MODEL_IDS)[1:]]
+    header = ["image", "options", "paper, bytes", *list(MODEL_NAMES)[1:]]
     return Table("Size against the paper's model on generated images", header, rows, text_columns=2)
 
 

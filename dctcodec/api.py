@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec import codec, pixels
-from dctcodec.container import MODEL_IDS, read_container
+from dctcodec.container import read_container
 from dctcodec.description import Info, describe
 from dctcodec.images import Picture
 from dctcodec.limits import MAX_PIXELS, check_pixels
+from dctcodec.registry import MODEL_NAMES
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -60,8 +61,8 @@ def pack_jpeg(
     jpeg: Buffer, *, model: str = "standard", max_pixels: int = MAX_PIXELS, workers: int = 1
 ) -> bytes:
     """Recompress a JPEG file without loss. The result has been unpacked and compared with `jpeg`."""
-    if model not in MODEL_IDS:
-        raise ValueError(f"model must be one of {', '.join(map(repr, MODEL_IDS))}, not {model!r}")
+    if model not in MODEL_NAMES:
+        raise ValueError(f"model must be one of {', '.join(map(repr, MODEL_NAMES))}, not {model!r}")
     _check_counts(max_pixels=max_pixels, workers=workers)
     return codec.pack_jpeg(_as_bytes(jpeg), model, max_pixels, workers)
 

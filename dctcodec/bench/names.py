@@ -6,13 +6,13 @@ from typing import Any
 
 from dctcodec.bench.codecs import Avif, Codec, Dctcodec, Jpeg, JpegXl, Webp
 from dctcodec.bench.packers import DctcodecPacker, JpegXlPacker, Lepton, Packer
-from dctcodec.container import MODEL_IDS
 from dctcodec.pixels import SUBSAMPLINGS, TUNES
+from dctcodec.registry import MODEL_NAMES
 
 _Options = Mapping[str, tuple[str, Any]]
 """For each word that may follow the family, the field that it sets and the value."""
 
-_MODEL: _Options = {model: ("model", model) for model in MODEL_IDS}
+_MODEL: _Options = {model: ("model", model) for model in MODEL_NAMES}
 _TUNE: _Options = {tune: ("tune", tune) for tune in TUNES}
 _SUBSAMPLING: _Options = {subsampling: ("subsampling", subsampling) for subsampling in SUBSAMPLINGS}
 _AVIF_TUNE: _Options = {tune: ("tune", tune) for tune in ("psnr", "ssim", "iq")}

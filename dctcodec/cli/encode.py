@@ -10,8 +10,8 @@ import click
 from dctcodec.batch.encoding import Encode
 from dctcodec.batch.planning import Placement
 from dctcodec.cli.batch import Batch, WholeNumber, batch_options, output_options
-from dctcodec.container import MODEL_IDS
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
+from dctcodec.registry import MODEL_NAMES
 
 _LOSSY_OPTIONS = ("quality", "tune", "subsampling", "target_size", "target_psnr", "strip", "frame")
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "ki": 2**10, "mi": 2**20}
@@ -31,7 +31,7 @@ def parse_size(context: click.Context, option: click.Parameter, text: str | None
 @output_options
 @click.option(
     "--model",
-    type=click.Choice(list(MODEL_IDS)),
+    type=click.Choice(list(MODEL_NAMES)),
     default=Settings.model,
     show_default=True,
     help="max gives the smallest files and is the slowest; paper is the fastest.",

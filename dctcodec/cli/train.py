@@ -9,7 +9,7 @@ import click
 
 from dctcodec.batch.storage import write_file
 from dctcodec.cli.terminal import Failure, format_duration
-from dctcodec.container import MODEL_IDS
+from dctcodec.registry import MODEL_NAMES
 from dctcodec.text import printable
 
 
@@ -21,7 +21,7 @@ from dctcodec.text import printable
     required=True,
     type=click.Path(exists=True, file_okay=False, path_type=Path),
 )
-@click.option("--model", type=click.Choice(list(MODEL_IDS)), default="standard", show_default=True)
+@click.option("--model", type=click.Choice(list(MODEL_NAMES)), default="standard", show_default=True)
 @click.option(
     "-o",
     "--output",

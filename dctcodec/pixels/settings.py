@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from dctcodec.container import MODEL_IDS
+from dctcodec.registry import MODEL_NAMES
 
 TUNES = ("visual", "psnr", "jpeg")
 SUBSAMPLINGS = {"444": (1, 1), "422": (1, 2), "420": (2, 2)}
@@ -30,7 +30,7 @@ class Settings:
     def __post_init__(self) -> None:
         if not _is_number(self.quality, Integral) or not 1 <= self.quality <= 100:
             raise ValueError(f"quality must be a whole number from 1 to 100, not {self.quality!r}")
-        _check_choice("model", self.model, MODEL_IDS)
+        _check_choice("model", self.model, MODEL_NAMES)
         _check_choice("tune", self.tune, TUNES)
         if self.subsampling is not None:
             _check_choice("subsampling", self.subsampling, SUBSAMPLINGS)

@@ -16,8 +16,8 @@ from dctcodec.analysis.holdout import Images, Split, held_out
 from dctcodec.analysis.predictive import EDGES, EDGES_AND_BLOCK, NOTHING, QUALITIES, Coder, fit_coder
 from dctcodec.analysis.regression import LinearModel
 from dctcodec.bench.metrics import Pixels, psnr_of_error
-from dctcodec.container import MODEL_IDS
 from dctcodec.entropy.epd import Floats
+from dctcodec.registry import MODEL_NAMES
 from dctcodec.report import Section, Table
 from dctcodec.standard_tables import LUMA, scaled_table
 
@@ -123,7 +123,9 @@ def real_files(splits: Sequence[Split], quality: int) -> list[Step]:
         Image.fromarray(image).save(file, "JPEG", qtables=[table], subsampling="4:4:4")
         jpeg = file.getvalue()
         files = {"JPEG file": jpeg}
-        files |= {f".dct file, --model {model}": dctcodec.pack_jpeg(jpeg, model=model) for model in MODEL_IDS}
+        files |= {
+            f".dct file, --model {model}": dctcodec.pack_jpeg(jpeg, model=model) for model in MODEL_NAMES
+        }
         error = np.square(np.asarray(Image.open(file), np.float64) - image).mean()
         pixels = image.shape[0] * image.shape[1]
         return {_ERROR: error} | {name: np.asarray(8 * len(data) / pixels) for name, data in files.items()}

@@ -1,0 +1,4 @@
+"""The models that a file can name."""
+
+MODEL_NAMES = ("paper", "standard", "max")
+"""What a user can ask for."""
