@@ -138,4 +138,5 @@ def dictionary() -> bytes:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_bytes(dictionary())
+    with Path(sys.argv[1]).open("xb") as file:  # never over the shipped one
+        file.write(dictionary())

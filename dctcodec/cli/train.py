@@ -1,14 +1,11 @@
 """`dctcodec train`."""
 
-import io
-import os
 import time
 from pathlib import Path
 
 import click
 
-from dctcodec.batch.storage import write_file
-from dctcodec.cli.terminal import Failure, format_duration
+from dctcodec.cli.terminal import format_duration
 from dctcodec.registry import MODEL_NAMES
 from dctcodec.text import printable
 
@@ -45,23 +42,17 @@ def train(
     paper takes about a minute. standard takes half an hour and max over an hour; they need the [train] extra,
     and keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
     """
-    import numpy as np
-
+    from dctcodec.training.output import check_output, write_arrays
     from dctcodec.training.train import Plan, train
 
     output = output or Path(f"{model}.npz")
-    if output.exists() and not force:
-        raise Failure(f"{output}: already exists; -f overwrites it")
-    if not os.access(output.parent, os.W_OK):
-        raise Failure(f"{output}: its folder is missing or cannot be written")
+    check_output(output, force)
     started = time.monotonic()
 
     def report(line: str) -> None:
         click.echo(f"{format_duration(time.monotonic() - started):>7}  {printable(line)}", err=True)
 
     plan = Plan(model, output.with_name(f"{output.name}.checkpoints"), seed, effort)
-    archive = io.BytesIO()
-    np.savez_compressed(archive, allow_pickle=False, **train(folders, plan, report))
-    write_file(str(output), archive.getvalue(), like=None, overwrite=force)
+    write_arrays(output, train(folders, plan, report), force)
     plan.remove_checkpoints()
     report(f"wrote {output}")

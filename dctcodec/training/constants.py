@@ -1,15 +1,17 @@
 """Builds the look-up tables that all models share. As a script, it writes them and the coding tables."""
 
 from dataclasses import asdict
+from pathlib import Path
 
+import click
 import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import ZIGZAG, dct_matrix
 from dctcodec.entropy.family import sigma_of_mean
-from dctcodec.entropy.tables import TABLES_FILE
 from dctcodec.models.lanes import LOG_SIGMA_COUNT, LOG_SIGMA_OCTAVE, LOG_SIGMA_ONE
-from dctcodec.models.parameters import FEATURE_BITS, WEIGHT_BITS, WEIGHTS_FOLDER, Constants
+from dctcodec.models.parameters import FEATURE_BITS, WEIGHT_BITS, Constants
+from dctcodec.training.output import one_line_errors, write_arrays
 from dctcodec.training.tables import build_tables, log_sigma_values
 
 
@@ -49,6 +51,15 @@ def _shrink_operator(ratio: int) -> NDArray[np.float64]:
     return np.pad(operator, ((0, 0), (0, 32 - 8 * ratio)))
 
 
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("-f", "--force", is_flag=True, help="Overwrite existing files.")
+def main(folder: Path, force: bool) -> None:
+    """Write constants.npz and tables.npz into FOLDER."""
+    with one_line_errors():
+        for name, build in (("constants.npz", build_constants), ("tables.npz", build_tables)):
+            write_arrays(folder / name, asdict(build()), force)
+
+
 if __name__ == "__main__":
-    np.savez_compressed(WEIGHTS_FOLDER / "constants.npz", **asdict(build_constants()))
-    np.savez_compressed(TABLES_FILE, **asdict(build_tables()))
+    main()

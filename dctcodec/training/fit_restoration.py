@@ -12,8 +12,9 @@ from torch import Tensor, nn
 
 from dctcodec.coefficients import STEP_ONE
 from dctcodec.pixels.header import CHROMA_PLANES, PixelHeader
-from dctcodec.pixels.restoration import REACH, WEIGHTS_FOLDER, conditions
+from dctcodec.pixels.restoration import REACH, conditions
 from dctcodec.training.corpus import Corpus, find_sources, hold_out
+from dctcodec.training.output import check_output, one_line_errors, write_arrays
 from dctcodec.training.perceptual import Original
 from dctcodec.training.restoration_examples import Batch, Example, draw_batch, make_examples, to_rgb
 from dctcodec.training.restoration_net import MARGIN, RestorationNet
@@ -102,7 +103,9 @@ def fit(
 @click.option("--seed", default=0, show_default=True)
 @click.option("--start", type=click.Path(exists=True, path_type=Path), help="A checkpoint to start from.")
 @click.option("--checkpoint", type=click.Path(path_type=Path), help="Where to keep the float weights.")
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="[default: the shipped file]")
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="[default: TUNE.npz]")
+@click.option("-f", "--force", is_flag=True, help="Overwrite an existing weights file.")
+@one_line_errors()
 def main(
     folders: tuple[Path, ...],
     tune: str,
@@ -112,8 +115,11 @@ def main(
     start: Path | None,
     checkpoint: Path | None,
     output: Path | None,
+    force: bool,
 ) -> None:
     """Fit the restoration filter of a tune on the images in FOLDERS."""
+    output = output or Path(f"{tune}.npz")
+    check_output(output, force)
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     random = np.random.default_rng(seed)
@@ -129,7 +135,7 @@ def main(
             click.echo(f"step {len(losses)}: loss {np.mean(losses[-_REPORT_EVERY:]):.4f}", err=True)
     if checkpoint:
         torch.save(filters.state_dict(), checkpoint)
-    np.savez_compressed(output or WEIGHTS_FOLDER / f"{tune}.npz", allow_pickle=False, **filters.export())
+    write_arrays(output, filters.export(), force)
 
 
 if __name__ == "__main__":

@@ -10,10 +10,19 @@ import numpy as np
 from PIL import Image
 
 import dctcodec
+from dctcodec.codec import encode_picture
+from dctcodec.compression import compress
 from dctcodec.container import MODEL_IDS, Chunk, read_container, write_container
+from dctcodec.images import Metadata, Picture
+from dctcodec.images import alpha as A
+from dctcodec.images.metadata import PNG_CHUNKS, PngChunk
+from dctcodec.pixels import Settings
 from tests.golden import results
 from tests.jpeg.samples import BUILDERS, noise, picture, saved
+from tests.reference import container as reference
 from tests.reference import decoder
+
+TESTIMAGES = results.FOLDER.parents[1] / "testimages"
 
 
 def encoded(mode="RGB", size=(43, 27), **options):
@@ -32,6 +41,28 @@ def with_metadata():
     image = picture(16, 16).copy()
     image.info |= {"icc_profile": b"a profile" * 9, "exif": exif.tobytes(), "xmp": b"<x/>", "dpi": (300, 300)}
     return dctcodec.encode(image)
+
+
+def with_all_metadata():
+    chunks = tuple(PngChunk(kind, kind.swapcase() * 2) for kind in PNG_CHUNKS)
+    kept = Metadata(b"profile", b"II*\0", b"<x/>", b"\x1c\2\0", b"note", (72.5, 300.0), 1000, chunks)
+    samples = np.asarray(picture(16, 16)) * np.uint16(257)
+    return encode_picture(Picture(samples, None, kept), Settings(), 1)
+
+
+def with_predictor(predictor, dtype):
+    alpha = np.random.default_rng(predictor).integers(0, 9, (19, 27)).cumsum(1).cumsum(0) * 97
+    payload = bytes([predictor]) + compress(A._residues(alpha.astype(dtype), predictor))
+    return changed("A", lambda _: payload, partial(with_alpha, dtype, 3))
+
+
+def wide_tables():
+    steps = [[3 + k * k // 14 for k in range(64)], [5 + k * k // 10 for k in range(64)]]
+    return saved(image=picture(160, 120), qtables=steps)
+
+
+def photo(model):
+    return dctcodec.pack_jpeg((TESTIMAGES / "coffee.jpg").read_bytes(), model=model)
 
 
 def striped(model):
@@ -94,6 +125,18 @@ VALID = {
     "unknown optional chunk": partial(with_chunk, "x"),
     **{f"jpeg {name}": partial(packed, build) for name, build in BUILDERS.items()},
     **{f"jpeg {model}": partial(packed, model=model) for model in ("paper", "max")},
+    "all metadata": with_all_metadata,
+    **{
+        f"alpha predictor {predictor} {8 * dtype().itemsize}-bit": partial(with_predictor, predictor, dtype)
+        for predictor, dtype in itertools.product(range(4), (np.uint8, np.uint16))
+    },
+    "jpeg modelled with 16-bit tables": partial(packed, wide_tables, model="max"),
+    **{f"photo {model}": partial(photo, model) for model in MODEL_IDS},
+    **{
+        f"photo {tune}": lambda tune=tune: dctcodec.encode(Image.open(TESTIMAGES / "chelsea.png"), tune=tune)
+        for tune in ("visual", "psnr")
+    },
+    **{f"jpeg saved twice {model}": partial(packed, saved_twice, model=model) for model in ("paper", "max")},
     "jpeg saved twice": partial(packed, saved_twice),
     "jpeg stored": partial(packed, lambda: b"\xff\xd8\xff" + noise(300)),
     "jpeg stored compressed": partial(packed, lambda: b"\xff\xd8\xff" + noise(30) * 90),
@@ -127,6 +170,13 @@ def main():
             recorded[path] = error or results.digest(decoder.decode(data))
             (results.FOLDER / path).write_bytes(data)
     results.RESULTS.write_text(json.dumps(recorded, indent=1, sort_keys=True) + "\n")
+    metadata = results.recorded_metadata()
+    for path in recorded:
+        if path.startswith("valid/") and path not in metadata:
+            chunks = reference.read_container((results.FOLDER / path).read_bytes())[1]
+            if "m" in chunks:
+                metadata[path] = results.metadata_digests(reference.decode_metadata(chunks["m"]))
+    results.METADATA_RESULTS.write_text(json.dumps(metadata, indent=1, sort_keys=True) + "\n")
     frozen = results.data_files() | results.frozen()
     results.FROZEN.write_text("".join(f"{digest}  {path}\n" for path, digest in frozen.items()))
 

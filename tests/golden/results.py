@@ -10,6 +10,7 @@ import dctcodec
 
 FOLDER = Path(__file__).parent
 RESULTS = FOLDER / "results.json"
+METADATA_RESULTS = FOLDER / "metadata.json"
 FROZEN = FOLDER / "frozen.sha256"
 PACKAGE = Path(dctcodec.__file__).parent
 METADATA = ("icc_profile", "exif", "xmp")
@@ -18,6 +19,22 @@ METADATA = ("icc_profile", "exif", "xmp")
 def recorded():
     """By path below this folder: the digest of a valid file's result, or the error of an invalid one."""
     return json.loads(RESULTS.read_text())
+
+
+def recorded_metadata():
+    """For each valid file that has metadata: `metadata_digests` of all of it."""
+    return json.loads(METADATA_RESULTS.read_text())
+
+
+def metadata_digests(metadata):
+    """By the name of each record that is present. PNG chunks are pairs of type and data."""
+
+    def text(name, value):
+        if name == "png":
+            return [[kind.decode(), data.hex()] for kind, data in value]
+        return value.hex() if isinstance(value, bytes) else value
+
+    return {name: digest(json.dumps(text(name, value)).encode()) for name, value in metadata.items() if value}
 
 
 def digest(result):

@@ -71,8 +71,7 @@ def decode_jpeg(kind, payload, model_id):
         jpeg = read_stream(chunk)
     else:
         jpeg = decode_image(Source(read_stream(chunk)), chunk, model_id, outermost=True)
-    if len(jpeg) != length or hashlib.sha256(jpeg).digest()[:8] != digest:
-        raise ValueError("the JPEG does not match its hash")
+    assert (len(jpeg), hashlib.sha256(jpeg).digest()[:8]) == (length, digest), "the hash does not match"
     return jpeg
 
 
