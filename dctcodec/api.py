@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from dctcodec import codec, pixels
 from dctcodec.container import read_container
 from dctcodec.description import Info, describe
+from dctcodec.errors import WrongType
 from dctcodec.images import Picture
 from dctcodec.limits import MAX_PIXELS, check_pixels
+from dctcodec.pixels.settings import check_choice
 from dctcodec.registry import MODEL_NAMES
 
 if TYPE_CHECKING:
@@ -61,8 +63,7 @@ def pack_jpeg(
     jpeg: Buffer, *, model: str = "standard", max_pixels: int = MAX_PIXELS, workers: int = 1
 ) -> bytes:
     """Recompress a JPEG file without loss. The result has been unpacked and compared with `jpeg`."""
-    if model not in MODEL_NAMES:
-        raise ValueError(f"model must be one of {', '.join(map(repr, MODEL_NAMES))}, not {model!r}")
+    check_choice("model", model, MODEL_NAMES)
     _check_counts(max_pixels=max_pixels, workers=workers)
     return codec.pack_jpeg(_as_bytes(jpeg), model, max_pixels, workers)
 
@@ -92,12 +93,12 @@ def _as_picture(image: object, max_pixels: int) -> Picture:
         return picture
     from PIL.Image import Image
 
-    from dctcodec.images import png
+    from dctcodec.images import opened
 
     if not isinstance(image, Image):
         raise TypeError(f"image must be a numpy array or a Pillow image, not {type(image).__name__}")
     check_pixels(*image.size, max_pixels)
-    return png.from_open_image(image)
+    return opened.from_image(image, {})
 
 
 def _as_bytes(data: Buffer) -> bytes:
@@ -112,4 +113,5 @@ def _as_bytes(data: Buffer) -> bytes:
 def _check_counts(**counts: object) -> None:
     for name, count in counts.items():
         if not isinstance(count, Integral) or count < 1:
-            raise ValueError(f"{name} must be a positive whole number, not {count!r}")
+            error = ValueError if isinstance(count, Integral) else WrongType
+            raise error(f"{name} must be a positive whole number, not {count!r}")

@@ -21,13 +21,21 @@ class LimitExceeded(Error):
     """The input asks for more memory or work than the limits allow."""
 
 
+class WrongType(TypeError, ValueError):
+    """An option of the wrong type. Like any bad option it is a `ValueError`."""
+
+
+_AS_FLAGS = {"(max_pixels ": "(--max-pixels ", "(strip=True ": "(--strip "}
+"""A message about a limit ends with the keyword that helps. On the command line, that is a flag."""
+
+
 def needs_upgrade(finding: str) -> Unsupported:
     """The error for something in a file that only a later version can have written."""
     return Unsupported(f"{finding}: it needs a newer dctcodec")
 
 
 def explain(error: BaseException, subject: str | None = None) -> str:
-    """The cause of any exception in one line. A system error names its file, unless that is `subject`."""
+    """Any exception's cause in one line, for the command. A system error names its file, unless `subject`."""
     if isinstance(error, MemoryError):
         return "out of memory"
     if isinstance(error, OSError) and error.strerror:
@@ -37,4 +45,8 @@ def explain(error: BaseException, subject: str | None = None) -> str:
             if error.filename is None or str(error.filename) == subject
             else f"{error.filename}: {cause}"
         )
-    return " ".join(str(error).splitlines()) or type(error).__name__
+    message = " ".join(str(error).splitlines()) or type(error).__name__
+    if isinstance(error, LimitExceeded):
+        for keyword, flag in _AS_FLAGS.items():
+            message = message.replace(keyword, flag)
+    return message

@@ -12,5 +12,5 @@ MAX_METADATA_BYTES = 64 << 20
 def check_pixels(width: int, height: int, max_pixels: int) -> None:
     if width * height > max_pixels:
         raise LimitExceeded(
-            f"{width}x{height} is over the limit of {max_pixels:,} pixels (--max-pixels raises it)"
+            f"{width}x{height} is over the limit of {max_pixels:,} pixels (max_pixels raises it)"
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import IO, Any
 
 import numpy as np
@@ -10,8 +10,8 @@ from PIL import Image, ImageFile
 
 from dctcodec import codec, jpeg, pixels
 from dctcodec.container import MAGIC, read_container
-from dctcodec.errors import Error
-from dctcodec.images import pillow, png
+from dctcodec.errors import Error, Unsupported
+from dctcodec.images import opened, pillow
 from dctcodec.images.picture import mode_name
 from dctcodec.limits import MAX_PIXELS, check_pixels
 
@@ -22,10 +22,15 @@ class UnreadableImage(Error, OSError):
     """Code that is written for Pillow expects an `OSError` from a broken file."""
 
 
+class UnwritableImage(Unsupported, OSError, ValueError):
+    """Pillow's own writers raise one or the other."""
+
+
 def register() -> None:
     Image.register_open(FORMAT, DctImageFile, lambda prefix: prefix.startswith(MAGIC))
     Image.register_decoder(FORMAT, DctDecoder)
     Image.register_save(FORMAT, save)
+    Image.register_save_all(FORMAT, save_all)
     Image.register_extension(FORMAT, ".dct")
     Image.register_mime(FORMAT, "image/x-dct")
 
@@ -88,12 +93,17 @@ def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
     names = options.keys() & {field.name for field in fields(pixels.Settings)}
     settings = pixels.Settings(**{name: options[name] for name in names})
     check_pixels(*image.size, options.get("max_pixels", MAX_PIXELS))
-    picture = png.from_open_image(image)
-    metadata = replace(pillow.from_info({**image.info, **options}), png=picture.metadata.png)
-    picture = replace(picture, metadata=metadata)
+    picture = opened.from_image(image, options)
     if options.get("strip"):
         picture = picture.stripped()
     file.write(codec.encode_picture(picture, settings, options.get("workers", 1)))
+
+
+def save_all(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    images = [image, *(image.encoderinfo.get("append_images") or ())]
+    if (count := sum(getattr(each, "n_frames", 1) for each in images)) > 1:
+        raise UnwritableImage(f"a .dct file holds one frame, not {count}: save each to a file of its own")
+    save(image, file, filename)
 
 
 def _limit(width: int, height: int) -> int:

@@ -1,12 +1,11 @@
 """Between Pillow's images and ours."""
 
-import importlib
 import io
 import logging
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -14,22 +13,25 @@ import numpy as np
 from PIL import Image, ImageFile, JpegImagePlugin, PngImagePlugin, UnidentifiedImageError
 
 from dctcodec.errors import Damaged, LimitExceeded, Unsupported, explain
-from dctcodec.images import signatures
-from dctcodec.images.metadata import Metadata, valid_dpi
-from dctcodec.images.picture import FLOAT_SAMPLES, Picture, Samples
+from dctcodec.images import cicp, extras
+from dctcodec.images.metadata import Metadata, PngChunk, valid_dpi
+from dctcodec.images.picture import FLOAT_SAMPLES, Palette, Picture, Samples, bands
 from dctcodec.images.request import Request
 from dctcodec.limits import MAX_METADATA_BYTES, MAX_PIXELS, check_pixels
 
 EXIF_PREFIX = b"Exif\0\0"
 # Pillow recognizes these, but has no decoder for them or would run another program on them.
 NOT_READ = {"BUFR", "EPS", "GRIB", "HDF5", "MPEG", "PDF", "WMF"}
+INFO_FIELDS = ("icc_profile", "exif", "xmp", "comment", "dpi")
+"""The fields of `Metadata` that `Image.info` and `Image.save` have under the same names."""
 
-_BAND_PIXELS = 1 << 16
+Info = Mapping[Any, Any]
+
 _PHOTOSHOP_IPTC = 0x0404
 _SETTINGS_LOCK = threading.Lock()
 
 # Without a handler, their remarks about harmless oddities go straight to standard error.
-for _library in ("PIL", "imagecodecs"):
+for _library in ("PIL", "imagecodecs", "tifffile"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
@@ -44,7 +46,7 @@ def own_limits(max_pixels: int) -> Iterator[None]:
             yield
         except Image.DecompressionBombError as error:
             raise LimitExceeded(
-                f"the image is over the limit of {max_pixels:,} pixels (--max-pixels raises it)"
+                f"the image is over the limit of {max_pixels:,} pixels (max_pixels raises it)"
             ) from error
         finally:
             Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK = saved
@@ -60,14 +62,6 @@ def recognizes(file: BinaryIO) -> bool:
         return False
 
 
-def read(data: bytes, request: Request) -> Picture:
-    with open_frame(data, request) as image:
-        picture = from_pillow(image)
-        if image.format == "MPO" and request.frame is None:
-            return replace(picture, omissions=("only the main image is used; --frame chooses another",))
-        return picture
-
-
 def open_jpeg(data: bytes) -> ImageFile.ImageFile:
     """Not through `Image.open`, whose size limit is a global that a library must leave alone."""
     with _jpeg_errors():
@@ -76,10 +70,12 @@ def open_jpeg(data: bytes) -> ImageFile.ImageFile:
 
 def read_jpeg(data: bytes, max_pixels: int) -> Picture:
     """What Pillow makes of a JPEG that was unpacked."""
-    with closing(open_jpeg(data)) as image, _jpeg_errors():
+    from dctcodec.images.jpeg_survey import survey
+
+    found = survey(data, max_pixels)
+    with closing(open_jpeg(found.data)) as image, _jpeg_errors():
         check_pixels(*image.size, max_pixels)
-        omissions = ("only the JPEG's main image is written",) if "mp" in image.info else ()
-        return replace(from_pillow(image), omissions=omissions)
+        return from_pillow(image).noting(*found.faults, *extras.left_out(found.extras))
 
 
 @contextmanager
@@ -92,39 +88,68 @@ def _jpeg_errors() -> Iterator[None]:
         ) from error
 
 
-def open_frame(data: bytes, request: Request) -> ImageFile.ImageFile:
-    """Open a file at the requested frame, without loading its pixels."""
-    if signatures.missing_reader(data):
-        with suppress(ImportError):
-            importlib.import_module("pillow_heif").register_heif_opener()
+def open_file(data: bytes, name: str | None) -> ImageFile.ImageFile:
+    """`name` is the format that the signature promises, if there is one."""
     try:
         image = Image.open(io.BytesIO(data))
     except UnidentifiedImageError:
-        if signatures.is_jpeg(data) or data.startswith(signatures.PNG):
-            raise Damaged("the image cannot be read: its header is broken or of a rare kind") from None
-        raise Unsupported(signatures.describe_unknown(data)) from None
+        if name is None:
+            raise
+        raise Damaged(f"the {name} image cannot be read: its header is broken or of a rare kind") from None
     if image.format in NOT_READ:
         raise Unsupported(f"{image.format} files are not supported")
-    # Photoshop's frames are layers, and a camera's MPO frames are previews: both open at the whole picture.
-    single = image.format == "PSD" or (image.format == "MPO" and request.frame is None)
-    if frame := request.choose_frame(1 if single else getattr(image, "n_frames", 1)):
+    return image
+
+
+def open_frame(data: bytes, request: Request, name: str | None) -> ImageFile.ImageFile:
+    """Open a file at the requested frame, without loading its pixels."""
+    image = open_file(data, name)
+    if frame := request.choose_frame(getattr(image, "n_frames", 1)):
         image.seek(frame)
     check_pixels(*image.size, request.max_pixels)
     return image
 
 
-def from_pillow(image: Image.Image) -> Picture:
-    """The pixels as Pillow shows them, with the metadata of `image.info` that all formats share."""
+def from_pillow(image: Image.Image, key: int | None = None) -> Picture:
+    """The pixels as Pillow shows them, with the metadata of `image.info` that all formats share.
+
+    `key` is the grey that is transparent, where Pillow has it wrong.
+    """
     if image.mode == "F":
         raise Unsupported(FLOAT_SAMPLES)
     image.load()
-    if image.mode.startswith("I"):
-        picture = Picture.from_array(_deep_grey(image))
+    metadata = from_info(image.info)
+    if image.mode in ("P", "PA"):
+        return _from_palette(image, metadata)
+    if image.mode in ("1", "L") or image.mode.startswith("I"):
+        return replace(
+            _from_grey(image, image.info.get("transparency") if key is None else key), metadata=metadata
+        )
+    mode = "CMYK" if image.mode == "CMYK" else "LA" if image.mode in ("LA", "La") else "RGB"
+    mode += "A" * (mode == "RGB" and image.has_transparency_data)
+    picture = replace(Picture.from_array(_copy_out(image, mode), cmyk=mode == "CMYK"), metadata=metadata)
+    if image.mode == "LAB":  # its profile does not describe the RGB that it has become
+        return replace(picture, metadata=metadata.without(["icc_profile"])).altered(
+            "Lab is converted to sRGB"
+        )
+    if image.mode in ("YCbCr", "HSV", "La", "RGBa"):
+        return picture.altered(f"{image.mode} is converted to {mode}")
+    return picture
+
+
+def write(picture: Picture, format: str, options: Mapping[str, Any]) -> bytes:
+    """With the picture's palette, or its single bit, if it has one."""
+    if palette := picture.palette:
+        image = Image.fromarray(np.ascontiguousarray(palette.indices, np.uint8))
+        image.putpalette(palette.colours[:, :3].tobytes())
+        options = {**options, "optimize": False}  # which would reorder it
+        if palette.key is not None:
+            image.info["transparency"] = palette.key
     else:
-        mode = _plain_mode(image)
-        picture = Picture.from_array(_copy_out(image, mode), cmyk=mode == "CMYK")
-    # The profile of a Lab image does not describe the RGB that it has become.
-    return replace(picture, metadata=from_info(image.info).without(["icc_profile"] * (image.mode == "LAB")))
+        image = Image.fromarray(picture.samples[..., 0] > 0) if picture.is_bilevel else to_pillow(picture)
+    file = io.BytesIO()
+    image.save(file, format, **options, **to_info(picture.metadata))
+    return file.getvalue()
 
 
 def to_pillow(picture: Picture) -> Image.Image:
@@ -135,7 +160,7 @@ def to_pillow(picture: Picture) -> Image.Image:
     return Image.frombuffer(picture.mode, picture.size, array, "raw", picture.mode, 0, 1)
 
 
-def from_info(info: Mapping[Any, Any]) -> Metadata:
+def from_info(info: Info) -> Metadata:
     """The metadata in a dictionary like `Image.info`. A value of the wrong type is ignored."""
     exif, resources = info.get("exif"), info.get("photoshop")
     return Metadata(
@@ -145,18 +170,14 @@ def from_info(info: Mapping[Any, Any]) -> Metadata:
         iptc=as_bytes(resources.get(_PHOTOSHOP_IPTC)) if isinstance(resources, dict) else b"",
         comment=as_bytes(info.get("comment")),
         dpi=valid_dpi(info.get("dpi")),
+        png=_colour_codes(info),
     )
 
 
 def to_info(metadata: Metadata) -> dict[str, Any]:
     """The metadata under the keys of `Image.info` and `Image.save`."""
-    info = {
-        "icc_profile": metadata.icc_profile,
-        "exif": metadata.exif and EXIF_PREFIX + metadata.exif,
-        "xmp": metadata.xmp,
-        "comment": metadata.comment,
-        "dpi": metadata.dpi,
-    }
+    info = {name: getattr(metadata, name) for name in INFO_FIELDS}
+    info |= {"exif": metadata.exif and EXIF_PREFIX + metadata.exif, "cicp": metadata.chunk(cicp.KIND)}
     return {key: value for key, value in info.items() if value}
 
 
@@ -166,36 +187,53 @@ def as_bytes(value: object) -> bytes:
     return bytes(value) if isinstance(value, bytes | bytearray) else b""
 
 
-def _plain_mode(image: Image.Image) -> str:
-    """The nearest of L, LA, RGB, RGBA and CMYK."""
-    if image.mode == "CMYK":
-        return "CMYK"
-    if image.mode in ("P", "PA"):
-        palette = image.getpalette("RGB") or []
-        # A palette's ICC profile is an RGB one, which would not fit grey samples.
-        grey = palette[0::3] == palette[1::3] == palette[2::3] and not image.info.get("icc_profile")
-    else:
-        grey = image.mode in ("1", "L", "LA", "La")
-    return ("L" if grey else "RGB") + ("A" if image.has_transparency_data else "")
+def _colour_codes(info: Info) -> tuple[PngChunk, ...]:
+    if "cicp" in info:
+        codes = info["cicp"]
+        return (PngChunk(cicp.KIND, codes),) if isinstance(codes, bytes) and len(codes) == 4 else ()
+    if isinstance(nclx := info.get("nclx_profile"), dict):  # from pillow-heif
+        codes = (nclx.get(name, 0) for name in ("color_primaries", "transfer_characteristics"))
+        return cicp.chunks(*codes, has_profile=bool(info.get("icc_profile")))
+    return ()
 
 
 def _copy_out(image: Image.Image, mode: str) -> Samples:
     """A band at a time, because `numpy.asarray` holds two further copies of the whole image."""
-    width, height = image.size
-    array = np.empty((height, width, len(mode)), np.uint8)
-    rows = max(1, _BAND_PIXELS // max(width, 1))
-    for top in range(0, height if width else 0, rows):
-        band = image.crop((0, top, width, min(top + rows, height)))
-        if band.mode == "P" and mode == "LA":  # Pillow only applies a palette's alpha on the way to RGBA
-            band = band.convert("RGBA")
-        array[top : top + rows] = np.atleast_3d(np.asarray(band if band.mode == mode else band.convert(mode)))
+    array = np.empty((image.height, image.width, len(mode)), np.uint8)
+    for rows in bands(image.size) if image.width else ():
+        band = image.crop((0, rows.start, image.width, rows.stop))
+        array[rows] = np.atleast_3d(np.asarray(band if band.mode == mode else band.convert(mode)))
     return array
 
 
-def _deep_grey(image: Image.Image) -> Samples:
-    wide = np.asarray(image)
-    if wide.size and (wide.min() < 0 or wide.max() > 65535):
-        raise Unsupported("samples outside 0 to 65535 are not supported")
-    grey = wide.astype(np.uint16, copy=False)
+def _from_palette(image: Image.Image, metadata: Metadata) -> Picture:
+    colours = np.array(image.getpalette("RGBA") or (), np.uint8).reshape(-1, 4)
     key = image.info.get("transparency")
-    return np.dstack([grey, (grey != key) * np.uint16(65535)]) if isinstance(key, int) else grey
+    alphas = b"\xff" * key + b"\0" if isinstance(key, int) and key < 256 else as_bytes(key)
+    if isinstance(key, int) and len(colours) < len(alphas):  # a GIF's may lie beyond its colours
+        colours = np.vstack([colours, np.zeros((len(alphas) - len(colours), 4), np.uint8)])
+    colours[: len(alphas), 3] = np.frombuffer(alphas, np.uint8)[: len(colours)]
+    array = _copy_out(image, image.mode)
+    if image.mode == "PA":
+        return Picture.from_palette(Palette(colours[:, :3], array[..., 0]), metadata).with_alpha(
+            array[..., 1]
+        )
+    return Picture.from_palette(
+        Palette(colours[:, : 3 + image.has_transparency_data], array[..., 0]), metadata
+    )
+
+
+def _from_grey(image: Image.Image, key: object) -> Picture:
+    if image.mode in ("1", "L"):
+        grey = _copy_out(image, "L")[..., 0]
+    else:
+        wide = np.asarray(image)
+        if wide.size and (wide.min() < 0 or wide.max() > 65535):
+            raise Unsupported("samples outside 0 to 65535 are not supported")
+        grey = wide.astype(np.uint16, copy=False)
+    picture = replace(Picture.from_array(grey), bits=1 if image.mode == "1" else None)
+    if not isinstance(key, int):
+        return picture
+    if image.mode == "1" and key:  # before Pillow 12 the white of the key is 1, and that of the pixels 255
+        key = 255
+    return replace(picture, alpha=(grey != key) * grey.dtype.type(picture.white))

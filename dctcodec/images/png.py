@@ -1,79 +1,94 @@
-"""PNG files: Pillow for 8-bit pixels, imagecodecs for 16, and the metadata chunks as they are."""
+"""Reading PNG: Pillow for pixels of up to 8 bits, imagecodecs for 16, and the metadata chunks as they are."""
 
-import io
+import re
 import struct
-import zlib
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from PIL import Image, PngImagePlugin
 
 from dctcodec.errors import Unsupported
-from dctcodec.images import pillow, signatures
-from dctcodec.images.metadata import PNG_CHUNKS, Metadata, PngChunk
+from dctcodec.images import extras, pillow, signatures
+from dctcodec.images.metadata import (
+    PNG_CHUNKS,
+    PNG_TEXT_CHUNKS,
+    PNG_XMP_KEYWORD,
+    Metadata,
+    PngChunk,
+    scaled_chunk,
+)
 from dctcodec.images.picture import Picture
 from dctcodec.images.request import Request
 
 _DEPTH_AT = 24
-_HEADER_END = 33
-_INCHES_PER_METRE = 1 / 0.0254
-_FIXED_POINT = 100_000
-_XMP_KEYWORD = b"XML:com.adobe.xmp\0"
+_TEXT_FIELDS = {
+    "Raw profile type exif": "exif",
+    "Raw profile type APP1": "exif",
+    "Raw profile type xmp": "xmp",
+    "Raw profile type icc": "icc_profile",
+    "Raw profile type icm": "icc_profile",
+    PNG_XMP_KEYWORD: "xmp",
+}
+"""Text that holds metadata for which other formats have a place too."""
+_UNKNOWN_TO_PILLOW = (b"cICP", b"mDCV", b"cLLI", b"tIME")
+_GAIN_MAP = b"gdAT"
 
 
 def read(data: bytes, request: Request) -> Picture:
-    with pillow.open_frame(data, request) as image:
+    with pillow.open_frame(data, request, "PNG") as image:
         image.load()  # metadata may follow the pixels
+        info = image.info
         # Pillow mixes text chunks into `info`, where a keyword such as "xmp" would pass for something else.
-        image.info = {key: value for key, value in image.info.items() if not isinstance(value, str)}
-        depth = data[_DEPTH_AT]
-        if depth in (2, 4) and image.mode == "L" and "transparency" in image.info:
-            _widen_key(image, depth)
-        if depth == 16 and image.mode != "I;16":
-            picture = _read_deep(data, image)
-        else:
-            picture = pillow.from_pillow(image)
-    chunks = tuple(filter(_travels_as_chunk, _chunks(data)))
-    return replace(picture, metadata=replace(picture.metadata, png=chunks))
+        image.info = {key: value for key, value in info.items() if not isinstance(value, str)}
+        deep = data[_DEPTH_AT] == 16 and image.mode != "I;16"
+        picture = _read_deep(data, image) if deep else pixels_of(image, data)
+    chunks, end = _split(data, (*PNG_CHUNKS, _GAIN_MAP))
+    kept = tuple(chunk for chunk in chunks if _travels_as_chunk(chunk))
+    others = [extras.GAIN_MAP for chunk in chunks if chunk.kind == _GAIN_MAP] + extras.in_trailer(data[end:])
+    metadata = _with_text_fields(replace(picture.metadata, png=kept), info)
+    return replace(picture, metadata=metadata).noting(*extras.left_out(others))
 
 
-def from_open_image(image: Image.Image) -> Picture:
-    """Any Pillow image; an open PNG brings its text and colour chunks too, as far as Pillow keeps them."""
-    picture = pillow.from_pillow(image)
-    if not isinstance(image, PngImagePlugin.PngImageFile):
-        return picture
-    found = PngImagePlugin.PngInfo()
-    if isinstance(gamma := image.info.get("gamma"), float):
-        found.add(b"gAMA", struct.pack(">I", round(gamma * _FIXED_POINT)))
-    if isinstance(primaries := image.info.get("chromaticity"), tuple):
-        found.add(b"cHRM", b"".join(struct.pack(">I", round(value * _FIXED_POINT)) for value in primaries))
-    if isinstance(intent := image.info.get("srgb"), int):
-        found.add(b"sRGB", bytes([intent]))
-    for keyword, text in image.text.items():
-        if keyword in image.info and keyword not in ("comment", "exif"):  # those have fields of their own
-            found.add_text(keyword, text)
-    chunks = filter(_travels_as_chunk, (PngChunk(kind, data) for kind, data, _ in found.chunks))
-    return replace(picture, metadata=replace(picture.metadata, png=tuple(chunks)))
+def pixels_of(image: Image.Image, source: bytes) -> Picture:
+    """Of an open PNG. `source` is its file, or empty."""
+    depth = source[_DEPTH_AT] if len(source) > _DEPTH_AT else 8
+    if depth >= 8 or image.mode not in ("L", "P"):
+        picture = pillow.from_pillow(image)
+        narrowed = depth > picture.depth
+        return picture.altered("Pillow has narrowed the 16-bit samples to 8") if narrowed else picture
+    # Pillow stretches 2- and 4-bit grey to 8 bits, but not the value that stands for transparent.
+    key, white = image.info.get("transparency"), (1 << depth) - 1
+    stretched = key * 255 // white if image.mode == "L" and isinstance(key, int) and key <= white else None
+    return replace(pillow.from_pillow(image, stretched), bits=depth)
 
 
-def write(picture: Picture) -> bytes:
-    if picture.depth == 16:
-        import imagecodecs
+def with_chunks_of(metadata: Metadata, image: Image.Image, source: bytes) -> Metadata:
+    """With the chunks that a Pillow image has from a PNG. `source` is its file, or empty."""
+    info, chunks = image.info, list(metadata.png)
+    if isinstance(gamma := info.get("gamma"), float):
+        chunks.append(scaled_chunk(b"gAMA", [gamma]))
+    if isinstance(primaries := info.get("chromaticity"), tuple):
+        chunks.append(scaled_chunk(b"cHRM", primaries))
+    if isinstance(intent := info.get("srgb"), int):
+        chunks.append(PngChunk(b"sRGB", bytes([intent])))
+    if image.format == "PNG":
+        if isinstance(aspect := info.get("aspect"), tuple):
+            chunks.append(PngChunk(b"pHYs", struct.pack(">IIB", *aspect, 0)))
+        chunks += [chunk for chunk in _split(source, _UNKNOWN_TO_PILLOW)[0] if not metadata.chunk(chunk.kind)]
+        texts = PngImagePlugin.PngInfo()
+        # A copy made by `pickle` or `deepcopy` has only `info`.
+        for keyword, text in getattr(image, "text", info).items():
+            has_field = keyword in ("comment", "exif")
+            if isinstance(keyword, str) and isinstance(text, str) and keyword in info and not has_field:
+                texts.add_text(keyword, text)
+        chunks += [PngChunk(kind, data) for kind, data, _ in texts.chunks]
+    return _with_text_fields(replace(metadata, png=tuple(filter(_travels_as_chunk, chunks))), info)
 
-        plain = memoryview(imagecodecs.png_encode(picture.to_array()))
-    else:
-        file = io.BytesIO()
-        pillow.to_pillow(picture).save(file, "PNG")
-        plain = file.getbuffer()
-    chunks = map(_serialize, _metadata_chunks(picture.metadata))
-    return b"".join([plain[:_HEADER_END], *chunks, plain[_HEADER_END:]])
 
-
-def _widen_key(image: Image.Image, depth: int) -> None:
-    """Pillow stretches 2- and 4-bit grey to 8 bits, but not the value that stands for transparent."""
-    white = (1 << depth) - 1
-    if image.info["transparency"] <= white:
-        image.info["transparency"] *= 255 // white
+def repeats_exif(chunk: PngChunk) -> bool:
+    """Whether a chunk is Exif data as text, or one of its entries, as ImageMagick writes them."""
+    keyword = _keyword(chunk)
+    return keyword.startswith("exif:") or _TEXT_FIELDS.get(keyword) == "exif"
 
 
 def _read_deep(data: bytes, image: Image.Image) -> Picture:
@@ -86,48 +101,53 @@ def _read_deep(data: bytes, image: Image.Image) -> Picture:
     return replace(Picture.from_array(imagecodecs.png_decode(data)), metadata=metadata)
 
 
-def _chunks(data: bytes) -> Iterator[PngChunk]:
-    """The chunks that are of a kind we keep."""
-    position = len(signatures.PNG)
-    while position + 12 <= len(data):
-        length, kind = struct.unpack_from(">I4s", data, position)
+def _split(data: bytes, kinds: tuple[bytes, ...]) -> tuple[list[PngChunk], int]:
+    """The chunks of some kinds, and the position after the last chunk of all."""
+    chunks: list[PngChunk] = []
+    position, kind = len(signatures.PNG), b""
+    while kind != b"IEND":
+        length, kind = int.from_bytes(data[position : position + 4]), data[position + 4 : position + 8]
         end = position + 12 + length
-        if kind == b"IEND" or end > len(data):
-            return
-        if kind in PNG_CHUNKS:
-            yield PngChunk(kind, data[position + 8 : end - 4])
+        if end > len(data):
+            return chunks, len(data)
+        if kind in kinds:
+            chunks.append(PngChunk(kind, data[position + 8 : end - 4]))
         position = end
+    return chunks, position
+
+
+def _keyword(chunk: PngChunk) -> str:
+    return chunk.data[:80].partition(b"\0")[0].decode("latin-1") if chunk.kind in PNG_TEXT_CHUNKS else ""
 
 
 def _travels_as_chunk(chunk: PngChunk) -> bool:
     """False for XMP and for a resolution in metres, which have fields that other formats can use."""
-    is_xmp = chunk.kind == b"iTXt" and chunk.data.startswith(_XMP_KEYWORD)
-    return not is_xmp and not (chunk.kind == b"pHYs" and chunk.data.endswith(b"\1"))
+    is_xmp = chunk.kind == b"iTXt" and _keyword(chunk) == PNG_XMP_KEYWORD
+    return (
+        chunk.kind in PNG_CHUNKS and not is_xmp and not (chunk.kind == b"pHYs" and chunk.data.endswith(b"\1"))
+    )
 
 
-def _metadata_chunks(metadata: Metadata) -> Iterator[PngChunk]:
-    if metadata.icc_profile:
-        yield PngChunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc_profile))
-    if metadata.dpi and "pHYs" not in metadata.names():
-        yield PngChunk(b"pHYs", struct.pack(">IIB", *(round(d * _INCHES_PER_METRE) for d in metadata.dpi), 1))
-    if metadata.exif:
-        yield PngChunk(b"eXIf", metadata.exif)
-    if metadata.xmp:
-        yield PngChunk(b"iTXt", _XMP_KEYWORD + bytes(4) + metadata.xmp)
-    if metadata.comment:
-        yield _comment_chunk(metadata.comment.replace(b"\0", b""))
-    yield from metadata.png
+def _with_text_fields(metadata: Metadata, info: pillow.Info) -> Metadata:
+    """Move metadata from text to its field, unless that is taken."""
+    for keyword, name in _TEXT_FIELDS.items():
+        text = info.get(keyword)
+        if not isinstance(text, str) or getattr(metadata, name):
+            continue
+        with suppress(ValueError):  # broken text stays text
+            value = _text_bytes(text) if keyword == PNG_XMP_KEYWORD else _raw_profile(text)
+            if name != "exif" or value.startswith((b"II", b"MM")):
+                others = tuple(chunk for chunk in metadata.png if _keyword(chunk) != keyword)
+                metadata = replace(metadata, **{name: value}, png=others)  # type: ignore[arg-type]
+    return metadata
 
 
-def _comment_chunk(comment: bytes) -> PngChunk:
-    """A comment has no stated encoding: it is taken for UTF-8 if it can be, and else for Latin-1."""
-    try:
-        comment.decode()
-    except UnicodeDecodeError:
-        return PngChunk(b"tEXt", b"Comment\0" + comment)
-    return PngChunk(b"iTXt", b"Comment\0" + bytes(4) + comment)
+def _text_bytes(text: str) -> bytes:
+    return text.encode("utf-8" if isinstance(text, PngImagePlugin.iTXt) else "latin-1")
 
 
-def _serialize(chunk: PngChunk) -> bytes:
-    body = chunk.kind + chunk.data
-    return struct.pack(">I", len(chunk.data)) + body + struct.pack(">I", zlib.crc32(body))
+def _raw_profile(text: str) -> bytes:
+    """From a line with a name, a line with a length, and hexadecimal digits."""
+    if not (head := re.match(r"\n?[^\n]*\n\s*\d+\n", text)):
+        raise ValueError("not a raw profile")
+    return bytes.fromhex("".join(text[head.end() :].split())).removeprefix(pillow.EXIF_PREFIX)

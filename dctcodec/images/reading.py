@@ -1,12 +1,28 @@
-"""Read any image file. Pillow does most of it, and is only imported then."""
+"""Read any image file. Each format's reader, and the library behind it, is imported when it is needed."""
 
+import importlib
 import os
+from collections.abc import Callable
 
-from dctcodec.errors import Damaged, Error, explain
+from dctcodec.errors import Damaged, Error, Unsupported, explain
 from dctcodec.images import signatures
-from dctcodec.images.picture import Picture
+from dctcodec.images.picture import FLOAT_SAMPLES, Picture
 from dctcodec.images.request import Request
 from dctcodec.limits import MAX_PIXELS
+
+_READERS = {
+    "AVIF": "avif",
+    "HEIC": "heic",
+    "JPEG": "jpeg",
+    "JPEG 2000": "jpeg2000",
+    "JPEG XL": "jxl",
+    "PAM": "pnm",
+    "PNG": "png",
+    "PSD": "psd",
+    "TIFF": "tiff",
+}
+"""The module for each format. It has a function `read`."""
+_REFUSALS = {"raw": signatures.CAMERA_RAW, "PFM": FLOAT_SAMPLES}
 
 
 def read_image(
@@ -16,7 +32,7 @@ def read_image(
 
     `frame` counts from 0, and must be given for an animation or a file of several pages.
     """
-    from dctcodec.images import pillow, png, pnm, tiff
+    from dctcodec.images import pillow, pnm
 
     if isinstance(source, bytes):
         data = source
@@ -24,18 +40,19 @@ def read_image(
         with open(source, "rb") as file:
             data = file.read()
 
-    if data.startswith(signatures.PNG):
-        read = png.read
-    elif data.startswith(signatures.TIFF):
-        read = tiff.read
-    elif pnm.accepts(data):
-        read = pnm.read
-    else:
-        read = pillow.read
+    name = signatures.format_of(data) or ""
+    if name in _REFUSALS:
+        raise Unsupported(_REFUSALS[name])
+    module = "pnm" if pnm.accepts(data) else _READERS.get(name, "others")
+    read: Callable[[bytes, Request], Picture] = importlib.import_module(f"{__package__}.{module}").read
     try:
         with pillow.own_limits(max_pixels):
             return read(data, Request(frame, max_pixels))
     except (Error, MemoryError, ImportError):
         raise
-    except Exception as error:  # Pillow and imagecodecs raise a dozen types for a broken file
-        raise Damaged(f"the image cannot be read: {explain(error)}") from error
+    except NotImplementedError as error:
+        raise Unsupported(
+            f"this variant of {name or 'its format'} is not supported: {explain(error)}"
+        ) from error
+    except Exception as error:  # the libraries raise a dozen types for a broken file
+        raise Damaged(f"the {name and name + ' '}image cannot be read: {explain(error)}") from error

@@ -1,239 +1,268 @@
-"""TIFF files. Pillow reads up to 8 bits and imagecodecs 16; we write them uncompressed at either depth."""
+"""TIFF files, through tifffile. libtiff decodes faxes, and YCbCr that is not plain JPEG."""
 
 import io
-import os
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
+import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, TiffTags
-from PIL.ExifTags import Base as Tag
-from PIL.TiffImagePlugin import ImageFileDirectory_v2 as Directory
+import tifffile
+from numpy.typing import NDArray
+from PIL import Image
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, SAMPLEFORMAT, TiffPage
 
-from dctcodec.errors import LimitExceeded, Unsupported
-from dctcodec.images import pillow, signatures
-from dctcodec.images.metadata import Metadata, valid_dpi
-from dctcodec.images.picture import FLOAT_SAMPLES, Picture, rescale
+from dctcodec.errors import Damaged, LimitExceeded, Unsupported
+from dctcodec.images import exif, orientation, pillow, signatures, tiff_tags
+from dctcodec.images.metadata import Metadata
+from dctcodec.images.picture import FLOAT_SAMPLES, Palette, Picture
 from dctcodec.images.request import Request
 from dctcodec.limits import MAX_METADATA_BYTES, check_pixels
 
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _CMYK = 0, 1, 2, 5
-_CHANNELS = {_WHITE_IS_ZERO: 1, _BLACK_IS_ZERO: 1, _RGB: 3, _CMYK: 4}
-_PREMULTIPLIED, _STRAIGHT_ALPHA = 1, 2
-_UNSIGNED, _FLOAT = 1, 3
-_INCH, _CENTIMETRE = 2, 3
-_SEPARATE_PLANES = 2
+_COLOURS: dict[int, int] = {
+    **dict.fromkeys(
+        [PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK, PHOTOMETRIC.PALETTE], 1
+    ),
+    **dict.fromkeys([PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR, PHOTOMETRIC.CIELAB], 3),
+    PHOTOMETRIC.SEPARATED: 4,
+}
+"""The number of colour channels in each colour space that is read."""
+_RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+_ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
+_FAX = (2, 3, 4, 32771)
+_THUNDERSCAN = 32809
+_INK_SET, _CMYK_INKS = 332, 1
+_MAX_EXTRA_CHANNELS = 4
 _MAX_PAGES = 65536
 _STRIP_BYTES = 1 << 20
-# The tags of the main directory that say something about the picture, not about how it is stored.
-_DESCRIPTIVE = {
-    *(Tag.DocumentName, Tag.ImageDescription, Tag.Make, Tag.Model, Tag.Orientation, Tag.PageName),
-    *(Tag.Software, Tag.DateTime, Tag.Artist, Tag.HostComputer, Tag.Copyright, Tag.Rating, Tag.RatingPercent),
-    *(Tag.WhitePoint, Tag.PrimaryChromaticities, Tag.ExifOffset, Tag.GPSInfo),
-    *(Tag.XPTitle, Tag.XPComment, Tag.XPAuthor, Tag.XPKeywords, Tag.XPSubject),
-}
-_GEOTIFF_KEYS = 34735
-_STDERR = 2
+_ROOMY_TILE_PIXELS = 1 << 24
+"""Even a tiny image may come in tiles of this size."""
 
 
 def read(data: bytes, request: Request) -> Picture:
-    pages = _pages(data)
-    first = pages[0]
-    # A raw file is a TIFF that opens at its thumbnail, which must not pass for the photograph.
-    is_preview = first.get(Tag.NewSubfileType, 0) & 1 and Tag.SubIFDs in first
-    if is_preview or Tag.DNGVersion in first or signatures.missing_reader(data):
-        raise Unsupported("camera raw files are not supported")
-    index = request.choose_frame(len(pages))
-    page = pages[index]
-    check_pixels(page[Tag.ImageWidth], page[Tag.ImageLength], request.max_pixels)
-    sample_format, bits = max(page.get(Tag.SampleFormat, [_UNSIGNED])), max(page.get(Tag.BitsPerSample, [1]))
-    if sample_format == _FLOAT:
-        raise Unsupported(FLOAT_SAMPLES)
-
-    if bits == 16 and sample_format == _UNSIGNED and page.get(Tag.PhotometricInterpretation) in _CHANNELS:
-        picture, turned = _read_deep(data, index, page), False
-    else:
-        with _muted_stderr():
-            picture, turned = pillow.read(data, request), True  # Pillow applies a TIFF's orientation
-        if 8 < bits < 16:
-            picture = replace(picture, samples=rescale(picture.samples, (1 << bits) - 1, 65535))
-
-    omissions = []
-    if len(page.get(Tag.ExtraSamples, ())) > (picture.alpha is not None):
-        omissions.append("the TIFF's extra channels are left out")
-    if _GEOTIFF_KEYS in page or Tag.ImageResources in page:
-        omissions.append("the TIFF's GeoTIFF or Photoshop tags are left out")
     try:
-        exif = _exif_of(data, page, turned)
-    except Exception:  # Pillow raises whatever a malformed tag leads to
-        exif = b""
-        omissions.append("the Exif data is broken and is left out")
-    metadata = Metadata(
-        icc_profile=_raw_tag(page, Tag.InterColorProfile),
-        exif=exif,
-        xmp=picture.metadata.xmp if turned else _raw_tag(page, Tag.XMLPacket),
-        iptc=_raw_tag(page, Tag.IPTCNAA),
-        dpi=_dpi_of(page),
-    )
-    return replace(picture, metadata=metadata, omissions=tuple(omissions))
+        file = tifffile.TiffFile(io.BytesIO(data), is_lsm=False, is_ndpi=False, is_scanimage=False)
+    except tifffile.TiffFileError:
+        raise Damaged("the image cannot be read: its TIFF directory is missing or cut short") from None
+    with file:
+        pages = _all_pages(file)
+        whole = _whole_pages(pages)
+        page = whole[request.choose_frame(len(whole))]
+        _check_variant(page)
+        _check_extent(page, len(data), request.max_pixels)
+        tags = exif.read_directory(data, page.offset)
+        metadata = tiff_tags.metadata_of(tags)
+        picture = _interpret(_decode(data, page, metadata), page, metadata)
+    picture = picture.noting(*tiff_tags.omissions_of(tags))
+    if not page.is_mask and any(other.is_mask for other in pages):
+        picture = picture.altered("the TIFF's transparency mask is left out")
+    if picture.depth == 16:
+        return picture
+    # Like Pillow, turn what has 8 bits.
+    picture, kept = picture.upright(), tiff_tags.exif_of(tags)
+    kept.remove(orientation.TAG)
+    return replace(picture, metadata=replace(picture.metadata, exif=exif.write_exif(kept)))
 
 
 def write(picture: Picture) -> bytes:
-    (width, height), channels = picture.size, len(picture.mode)
-    row_bytes = width * channels * picture.depth // 8
-    total_bytes = height * row_bytes
-    metadata = picture.metadata
-    if total_bytes + 2 * MAX_METADATA_BYTES >= 1 << 32:
+    """Uncompressed. tifffile cannot write Exif directories, so its page's directory is written again."""
+    tags = tiff_tags.tags_of(picture.metadata)
+    array, layout = _stored_form(picture)
+    if array.nbytes + 2 * MAX_METADATA_BYTES >= 1 << 32:
         raise LimitExceeded("the image is too large for a TIFF file")
-    strip_rows = max(1, _STRIP_BYTES // row_bytes)
-    strips = range(0, total_bytes, strip_rows * row_bytes)
-
-    page = Directory()
-    page.update(_descriptive_tags(_load_exif(metadata.exif)))
-    page[Tag.ImageWidth], page[Tag.ImageLength] = width, height
-    page[Tag.BitsPerSample] = (picture.depth,) * channels
-    page[Tag.SamplesPerPixel] = channels
-    page[Tag.Compression] = page[Tag.PlanarConfiguration] = 1
-    page[Tag.PhotometricInterpretation] = {1: _BLACK_IS_ZERO, 3: _RGB, 4: _CMYK}[picture.samples.shape[2]]
-    page[Tag.RowsPerStrip] = strip_rows
-    page[Tag.StripOffsets] = tuple(strips)  # Pillow adds the size of the directory
-    page[Tag.StripByteCounts] = tuple(min(strips.step, total_bytes - start) for start in strips)
-    if picture.alpha is not None:
-        page[Tag.ExtraSamples] = _STRAIGHT_ALPHA
-    if metadata.dpi:
-        page[Tag.XResolution], page[Tag.YResolution] = metadata.dpi
-        page[Tag.ResolutionUnit] = _INCH
-    for tag, value in (
-        (Tag.InterColorProfile, metadata.icc_profile),
-        (Tag.XMLPacket, metadata.xmp),
-        (Tag.IPTCNAA, metadata.iptc),
-    ):
-        if value:
-            page.tagtype[tag] = TiffTags.BYTE if tag == Tag.XMLPacket else TiffTags.UNDEFINED
-            page[tag] = value
+    if picture.metadata.dpi:
+        layout |= {"resolution": picture.metadata.dpi, "resolutionunit": "inch"}
     file = io.BytesIO()
-    page.save(file)
-    picture.write_samples(file, "<")
+    with tifffile.TiffWriter(file, byteorder=tags.order) as writer:
+        rows = max(1, _STRIP_BYTES // array[0].nbytes)
+        writer.write(array, rowsperstrip=rows, metadata=None, software=False, **layout)
+    storage = exif.read_directory(file.getvalue()).entries
+    tags.entries |= {tag: exif.Entry(entry.kind, bytes(entry.data)) for tag, entry in storage.items()}
+    del storage  # its views would make the next write copy the file
+    file.write(bytes(file.seek(0, io.SEEK_END) % 2))
+    offset = file.tell()
+    file.write(exif.write_directory(tags, offset))
+    file.seek(0)
+    file.write(exif.header(tags.order, offset))
     return file.getvalue()
 
 
-@contextmanager
-def _muted_stderr() -> Iterator[None]:
-    """Pillow lets libtiff print its complaints, about a "tempfile.tif" that the user has never heard of."""
-    saved = os.dup(_STDERR)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), _STDERR)
-        yield
-    finally:
-        os.dup2(saved, _STDERR)
-        os.close(saved)
+def _stored_form(picture: Picture) -> tuple[NDArray[Any], dict[str, Any]]:
+    """The array to write, and what tifffile must be told about it."""
+    if picture.is_bilevel:
+        return picture.samples[..., 0] > 0, {"photometric": "minisblack"}
+    if picture.palette and picture.alpha is None:
+        colours, indices = picture.palette.colours, picture.palette.indices
+        table = np.zeros((3, 1 << 8 * indices.itemsize), np.uint16)
+        table[:, : len(colours)] = colours.T.astype(np.uint16) * (257 if picture.depth == 8 else 1)
+        return indices, {"photometric": "palette", "colormap": table}
+    layout: dict[str, Any] = {
+        "photometric": {1: "minisblack", 3: "rgb", 4: "separated"}[picture.samples.shape[2]]
+    }
+    if picture.mode != "L":
+        layout["planarconfig"] = "contig"
+    if picture.alpha is not None:
+        layout["extrasamples"] = ["unassalpha"]
+    return picture.to_array(), layout
 
 
-def _pages(data: bytes) -> list[Directory]:
-    header = data[: 16 if _is_big(data) else 8]
-    file = io.BytesIO(data)
-    pages: dict[int, Directory] = {}
-    offset = Directory(header).next
-    while offset and offset not in pages:
-        if len(pages) == _MAX_PAGES:
-            raise LimitExceeded(f"the TIFF has more than {_MAX_PAGES} pages")
-        page = pages[offset] = Directory(header)
-        file.seek(offset)
-        page.load(file)
-        offset = page.next if Tag.ImageWidth in page else 0
-    found = [page for page in pages.values() if Tag.ImageWidth in page and Tag.ImageLength in page]
-    if not found:
-        raise ValueError("its TIFF directory is missing or cut short")
-    return found
+def _all_pages(file: tifffile.TiffFile) -> list[TiffPage]:
+    chain: dict[int, TiffPage] = {}
+    for page in islice(file.pages, _MAX_PAGES + 1):
+        if page.offset in chain:
+            break
+        chain[page.offset] = page.aspage()
+    if len(chain) > _MAX_PAGES:
+        raise LimitExceeded(f"the TIFF has more than {_MAX_PAGES} pages")
+    pages = list(chain.values())
+    # A thumbnail may come first, with the photograph below it. Camera raw files are made so.
+    if pages and pages[0].subifds and (_is_reduced(pages[0]) or not pages[0].imagewidth):
+        pages += [page.aspage() for page in islice(pages[0].pages or (), _MAX_PAGES)]
+    if any(page.is_dng or page.photometric in _RAW for page in pages):
+        raise Unsupported(signatures.CAMERA_RAW)
+    pages = [page for page in pages if page.imagewidth and page.imagelength]
+    if not pages:
+        raise Damaged("the image cannot be read: its TIFF directory is missing or cut short")
+    return pages
 
 
-def _read_deep(data: bytes, index: int, page: Directory) -> Picture:
-    import imagecodecs
-
-    photometric = page[Tag.PhotometricInterpretation]
-    colours, channels = _CHANNELS[photometric], page.get(Tag.SamplesPerPixel, 1)
-    if not colours <= channels <= colours + 4:
-        raise Unsupported(f"a TIFF with {channels} channels is not supported")
-    array = imagecodecs.tiff_decode(_relabelled(data, page) if photometric == _CMYK else data, index)
-    size = page[Tag.ImageLength], page[Tag.ImageWidth]
-    if page.get(Tag.PlanarConfiguration) == _SEPARATE_PLANES:
-        array = np.moveaxis(array.reshape(channels, *size), 0, 2)
-    array = array.reshape(*size, channels)
-    samples = array[..., :colours]
-    if photometric == _WHITE_IS_ZERO:
-        samples = ~samples
-
-    meaning = page.get(Tag.ExtraSamples, [_STRAIGHT_ALPHA])[0]
-    if channels == colours or photometric == _CMYK or meaning not in (_PREMULTIPLIED, _STRAIGHT_ALPHA):
-        return Picture(samples)
-    alpha = array[..., colours]
-    if meaning == _PREMULTIPLIED:
-        for row, opacity in zip(samples, alpha, strict=True):
-            row[:] = np.minimum(np.rint(row * 65535.0 / np.maximum(opacity, 1)[:, None]), 65535)
-    return Picture(samples, alpha)
+def _is_reduced(page: TiffPage) -> bool:
+    return bool(page.is_reduced or page.tags.valueof("SubfileType") == tifffile.OFILETYPE.REDUCEDIMAGE)
 
 
-def _relabelled(data: bytes, page: Directory) -> bytes:
-    """A CMYK page marked as grey with three more channels, since imagecodecs would turn CMYK into RGB."""
-    entry = struct.Struct(_byte_order(page) + ("HHQH" if _is_big(data) else "HHIH"))
-    old, new = (
-        entry.pack(Tag.PhotometricInterpretation, TiffTags.SHORT, 1, v) for v in (_CMYK, _BLACK_IS_ZERO)
-    )
-    start = data.index(old, page.offset)
-    return b"".join([memoryview(data)[:start], new, memoryview(data)[start + entry.size :]])
+def _whole_pages(pages: list[TiffPage]) -> list[TiffPage]:
+    """Without thumbnails, masks and the smaller levels of a pyramid."""
+    if whole := [page for page in pages if not _is_reduced(page) and not page.is_mask]:
+        return whole
+    if pages[0].subifds and not pages[0].is_tiled:  # the photograph is in a form that only its maker knows
+        raise Unsupported(signatures.CAMERA_RAW)
+    largest = max(page.imagewidth for page in pages)
+    return [page for page in pages if page.imagewidth == largest]
 
 
-def _is_big(data: bytes) -> bool:
-    """Whether the file is a BigTIFF, with 64-bit offsets."""
-    return b"+" in data[2:4]
+def _check_variant(page: TiffPage) -> None:
+    colours, bits = _COLOURS.get(page.photometric), page.bitspersample
+    if page.sampleformat == SAMPLEFORMAT.IEEEFP:
+        raise Unsupported(FLOAT_SAMPLES)
+    if page.sampleformat not in (SAMPLEFORMAT.UINT, SAMPLEFORMAT.INT, SAMPLEFORMAT.VOID):
+        variant = "complex or mixed types of samples"
+    elif colours is None:
+        variant = f"the colour space {getattr(page.photometric, 'name', page.photometric)}"
+    elif not isinstance(bits, int):
+        variant = f"channels of different depths {bits}"
+    elif page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.YCBCR) and bits != 8:
+        variant = f"{bits}-bit {'Lab' if page.photometric == PHOTOMETRIC.CIELAB else 'YCbCr'} colour"
+    elif page.sampleformat == SAMPLEFORMAT.INT and bits not in (8, 16, 32):
+        variant = f"signed {bits}-bit samples"
+    elif bits > 16 and bits != 32:
+        variant = f"{bits}-bit samples"
+    elif not colours <= page.samplesperpixel <= colours + _MAX_EXTRA_CHANNELS:
+        variant = f"{page.samplesperpixel} channels in {PHOTOMETRIC(page.photometric).name}"
+    elif colours == 4 and page.tags.valueof(_INK_SET, _CMYK_INKS) != _CMYK_INKS:
+        variant = "inks other than CMYK"
+    elif page.imagedepth > 1:
+        variant = f"a volume of {page.imagedepth} slices"
+    elif (
+        page.compression not in (*_FAX, _THUNDERSCAN) and page.compression not in tifffile.TIFF.DECOMPRESSORS
+    ):
+        variant = f"the compression {getattr(page.compression, 'name', page.compression)}"
+    else:
+        return
+    raise Unsupported(f"a TIFF with {variant} is not supported")
 
 
-def _byte_order(page: Directory) -> str:
-    return "<" if page.prefix == b"II" else ">"
+def _check_extent(page: TiffPage, file_size: int, max_pixels: int) -> None:
+    """tifffile would make zeros of what is missing."""
+    check_pixels(page.imagewidth, page.imagelength, max_pixels)
+    check_pixels(page.tilewidth, page.tilelength, max(max_pixels, _ROOMY_TILE_PIXELS))
+    offsets, counts = page.dataoffsets, page.databytecounts
+    # Some writers give the last plain strip a full length. A real lack of bytes shows in decoding.
+    lengths = [1] * len(counts) if page.compression == COMPRESSION.NONE else counts
+    missing = min(len(offsets), len(counts)) < math.prod(page.chunked) and not page.is_contiguous
+    if (
+        missing
+        or not any(counts)
+        or any(sum(pair) > file_size for pair in zip(offsets, lengths, strict=False))
+    ):
+        raise Damaged("the image is cut short")
 
 
-def _raw_tag(page: Directory, tag: int) -> bytes:
-    """A tag's bytes, whichever type the writer gave it. IPTC is often declared as 32-bit numbers."""
-    value = page.get(tag)
-    if isinstance(value, tuple) and len(value) == 1 and not isinstance(value[0], int):
-        value = value[0]
-    if isinstance(value, tuple) and page.tagtype[tag] == TiffTags.LONG:
-        return np.array(value, _byte_order(page) + "u4").tobytes()
-    return pillow.as_bytes(value)
+def _is_converted_by_libtiff(page: TiffPage) -> bool:
+    plain_jpeg = page.compression == COMPRESSION.JPEG and page.planarconfig == PLANARCONFIG.CONTIG
+    return page.compression == COMPRESSION.OJPEG or (page.photometric == PHOTOMETRIC.YCBCR and not plain_jpeg)
 
 
-def _dpi_of(page: Directory) -> tuple[float, float] | None:
-    scale = {_INCH: 1, _CENTIMETRE: 2.54}.get(page.get(Tag.ResolutionUnit, _INCH), 0)
-    resolution = valid_dpi((page.get(Tag.XResolution), page.get(Tag.YResolution)))
-    return resolution and valid_dpi(scale * value for value in resolution)
+def _decode(data: bytes, page: TiffPage, metadata: Metadata) -> NDArray[Any]:
+    """`[height, width, channels]`, with YCbCr as RGB."""
+    size, index = (page.imagelength, page.imagewidth), page.index
+    if _is_converted_by_libtiff(page):
+        rgba = imagecodecs.tiff_decode(data, index, asrgb=True).reshape(*size, -1)
+        # Of an orientation, libtiff applies the flips alone. They are their own inverse.
+        flips = ((orientation.in_exif(metadata.exif) or 1) - 1) % 4 + 1
+        return orientation.turn(rgba[..., : _COLOURS[page.photometric]], flips)
+    if page.compression in (*_FAX, _THUNDERSCAN):
+        return np.asarray(imagecodecs.tiff_decode(data, index)).reshape(*size, 1)
+    planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
+    return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, 2)
 
 
-def _exif_of(data: bytes, page: Directory, turned: bool) -> bytes:
-    source = Image.Exif()
-    source.endian, source.bigtiff = _byte_order(page), _is_big(data)
-    source.load_from_fp(io.BytesIO(data), page.offset)
-    exif = Image.Exif()
-    exif.update(_descriptive_tags(source))
-    if turned:
-        exif.pop(Tag.Orientation, None)
-    return exif.tobytes().removeprefix(pillow.EXIF_PREFIX) if exif else b""
+def _interpret(array: NDArray[Any], page: TiffPage, metadata: Metadata) -> Picture:
+    colours = _COLOURS[page.photometric]
+    extras = page.samplesperpixel - colours
+    meanings = tuple(page.extrasamples or [EXTRASAMPLE.UNASSALPHA] * (extras == 1))[
+        : array.shape[2] - colours
+    ]
+    which = next((index for index, meaning in enumerate(meanings) if meaning in _ALPHAS), None)
+    if which:
+        array = array[..., [*range(colours), colours + which]]
+    array = array[..., : colours + (which is not None)]
+
+    picture = _in_plain_colours(array.view(np.uint8) if array.dtype == bool else array, page, metadata)
+    if which is not None and meanings[which] == EXTRASAMPLE.ASSOCALPHA and picture.alpha is not None:
+        picture = picture.unpremultiplied()
+    if extras > (which is not None):
+        picture = picture.altered("the TIFF's extra channels are left out")
+    if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in (
+        COMPRESSION.JPEG,
+        COMPRESSION.OJPEG,
+    ):
+        picture = picture.altered("YCbCr is converted to RGB")
+    return picture
 
 
-def _load_exif(data: bytes) -> Image.Exif:
-    exif = Image.Exif()
-    exif.load(data)
-    return exif
+def _in_plain_colours(array: NDArray[Any], page: TiffPage, metadata: Metadata) -> Picture:
+    """From the colour channels, and alpha if there is one more."""
+    bits, colours = page.bitspersample, _COLOURS[page.photometric]
+    if (
+        array.itemsize > 1
+        and (array.dtype.kind == "i" or bits > 16)
+        and 0 <= array.min() <= array.max() < 65536
+    ):
+        array, bits = array.astype(np.uint16), 16  # a wider type than the values need, as Pillow writes
+    if bits > 16:
+        raise Unsupported(f"a TIFF with {bits}-bit samples outside 0 to 65535 is not supported")
+    if page.photometric == PHOTOMETRIC.PALETTE:
+        picture = Picture.from_palette(Palette(_colour_map(page), array[..., 0]), metadata, bits)
+    elif page.photometric == PHOTOMETRIC.CIELAB:
+        lab = Image.frombytes("LAB", array.shape[1::-1], array[..., :3].tobytes())
+        picture = replace(pillow.from_pillow(lab), metadata=metadata.without(["icc_profile"]))
+    else:
+        picture = replace(Picture.from_values(array, bits, cmyk=colours == 4), metadata=metadata)
+        inverted = page.photometric == PHOTOMETRIC.MINISWHITE
+        return replace(picture, samples=~picture.samples) if inverted else picture
+    if array.shape[2] == colours:
+        return picture
+    return picture.with_alpha(Picture.from_values(array[..., colours], bits).samples[..., 0])
 
 
-def _descriptive_tags(exif: Image.Exif) -> dict[int, Any]:
-    """With the Exif, GPS and interoperability directories as nested dictionaries."""
-    tags = {tag: exif[tag] for tag in exif if tag in _DESCRIPTIVE}
-    for pointer in {ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo} & tags.keys():
-        tags[pointer] = dict(exif.get_ifd(pointer))
-    if ExifTags.IFD.Interop in tags.get(ExifTags.IFD.Exif, ()):
-        tags[ExifTags.IFD.Exif][ExifTags.IFD.Interop] = exif.get_ifd(ExifTags.IFD.Interop)
-    return tags
+def _colour_map(page: TiffPage) -> NDArray[Any]:
+    """`[entries, 3]`, in 8 bits if that is all that the writer had."""
+    if page.colormap is None:
+        raise Damaged("the image cannot be read: its palette is missing")
+    colours = np.asarray(page.colormap, np.uint16).reshape(3, -1).T
+    # Writers widen by 257 as they should, by 256, or not at all.
+    for factor in (257, 256, 1):
+        if not (colours % factor).any() and colours.max() // factor < 256:
+            return (colours // factor).astype(np.uint8)
+    return colours

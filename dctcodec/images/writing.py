@@ -1,26 +1,15 @@
 """Write a picture in any format, and say what the format has no place for."""
 
-import io
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+import importlib
+from dataclasses import dataclass, replace
 
 from dctcodec.errors import Error, Unsupported, explain
-from dctcodec.images.metadata import PNG_CHUNKS
+from dctcodec.images import cicp, orientation
+from dctcodec.images.fitting import fit
+from dctcodec.images.formats import AVIF, DEEP_AVIF, JPEG, PNG, PNM, TIFF, Format, format_for
 from dctcodec.images.picture import Picture
 
-
-@dataclass(frozen=True)
-class Format:
-    """What a format holds, as we write it."""
-
-    name: str
-    """Pillow's name for it."""
-    modes: tuple[str, ...] = ("L", "RGB")
-    deep: bool = False
-    metadata: tuple[str, ...] = ()
-    options: Mapping[str, Any] = field(default_factory=dict)
-    caveat: str | None = None
+__all__ = ["JPEG", "PNG", "PNM", "TIFF", "Format", "ImageFile", "format_for", "write_image"]
 
 
 @dataclass(frozen=True)
@@ -30,56 +19,17 @@ class ImageFile:
     """What could not be written, in words for the user."""
 
 
-_WITH_ALPHA = ("L", "LA", "RGB", "RGBA")
-_PHOTO = ("icc_profile", "exif", "xmp")
-_FRAGILE = ("exif", "xmp", "comment", "dpi", "icc_profile")
-_LOSSY = "adds a loss of its own"
-_SCALED = "scales the image to icon sizes"
-
-PNG = Format("PNG", _WITH_ALPHA, True, (*_PHOTO, "dpi", "comment", *(kind.decode() for kind in PNG_CHUNKS)))
-TIFF = Format("TIFF", (*_WITH_ALPHA, "CMYK"), True, (*_PHOTO, "dpi", "iptc"))
-PNM = Format("PPM", deep=True)
-JPEG = Format("JPEG", ("L", "RGB", "CMYK"), False, (*_PHOTO, "dpi", "comment"), {"quality": 95}, _LOSSY)
-_FORMATS = (
-    *(PNG, TIFF, PNM, JPEG, replace(JPEG, name="MPO")),
-    Format("AVIF", ("L", "RGB", "RGBA"), metadata=_PHOTO, options={"quality": 90}, caveat=_LOSSY),
-    Format("BMP", metadata=("dpi",)),
-    Format("GIF", metadata=("comment",), caveat="holds 256 colours at most"),
-    Format("ICNS", ("RGB", "RGBA"), caveat=_SCALED),
-    Format("ICO", _WITH_ALPHA, caveat=_SCALED),
-    Format("JPEG2000", _WITH_ALPHA),
-    Format("PDF", ("L", "RGB", "CMYK"), metadata=("dpi",), options={"quality": 95}, caveat=_LOSSY),
-    Format("QOI", ("RGB", "RGBA")),
-    Format("TGA", _WITH_ALPHA),
-    Format("WEBP", ("RGB", "RGBA"), metadata=_PHOTO, options={"lossless": True, "exact": True}),
-)
-# The common extensions, so that naming one does not load all of Pillow's plugins.
-_EXTENSIONS = {
-    **dict.fromkeys([".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"], JPEG),
-    **dict.fromkeys([".ppm", ".pgm", ".pnm"], PNM),
-    **dict.fromkeys([".tif", ".tiff"], TIFF),
-    ".png": PNG,
-}
+_FRAGILE = ("exif", "xmp", "comment", "dpi", "icc_profile", "cICP")
 _LABELS = {"icc_profile": "the ICC profile", "exif": "Exif", "xmp": "XMP", "iptc": "IPTC", "dpi": "DPI"}
 _LABELS |= {"comment": "the comment", "tEXt": "PNG text", "zTXt": "PNG text", "iTXt": "PNG text"}
-
-
-def format_for(extension: str) -> Format | None:
-    """The format that a file name's extension, such as `.png`, stands for."""
-    extension = extension.lower()
-    if extension in _EXTENSIONS:
-        return _EXTENSIONS[extension]
-    from PIL import Image
-
-    name = Image.registered_extensions().get(extension)
-    if name is None or name not in Image.SAVE:
-        return None
-    return next((known for known in _FORMATS if known.name == name), Format(name))
+_LABELS |= {"cICP": "the colour space (cICP)"}
 
 
 def write_image(picture: Picture, format: Format) -> ImageFile:
+    if format == AVIF and _needs_deep_avif(picture):
+        format = DEEP_AVIF
     losses = [f"{format.name} {format.caveat}"] if format.caveat else []
-    picture = _fit_pixels(picture, format, losses)
+    picture = _in_a_form_of(format, fit(picture, format, losses))
     # Broken or oversized metadata must not stand between a user and the pixels: try without each kind.
     held = {name for name in picture.metadata.names() if name in format.metadata}
     for kept in (held, *(held - {name} for name in _FRAGILE if name in held), held - set(_FRAGILE)):
@@ -92,27 +42,17 @@ def write_image(picture: Picture, format: Format) -> ImageFile:
     raise Unsupported(f"cannot write {format.name}: {cause}")
 
 
-def _fit_pixels(picture: Picture, format: Format, losses: list[str]) -> Picture:
-    if picture.depth == 16 and not format.deep:
-        picture = picture.narrowed()
-        losses.append(f"16 bits are narrowed to 8 for {format.name}")
-    if picture.alpha is not None and "RGBA" not in format.modes:
-        picture = replace(picture, alpha=None)
-        losses.append(f"alpha is dropped: {format.name} has no place for it")
-    if picture.mode in format.modes:
-        return picture
-    if picture.mode == "CMYK":
-        losses.append(f"CMYK is converted to {'8-bit ' * (picture.depth == 16)}RGB for {format.name}")
-    if picture.metadata.icc_profile:
-        losses.append("the ICC profile is dropped: it does not describe RGB")
-    return _as_rgb(picture)
+def _needs_deep_avif(picture: Picture) -> bool:
+    """One library writes AVIF's depth and another its metadata. Only for HDR does depth matter more."""
+    at_stake = {*picture.metadata.names()} & {*AVIF.metadata} - {*DEEP_AVIF.metadata}
+    return picture.depth == 16 and (cicp.is_hdr(picture.metadata) or not at_stake)
 
 
-def _as_rgb(picture: Picture) -> Picture:
-    from dctcodec.images import pillow
-
-    image = pillow.to_pillow(picture).convert("RGB" if picture.alpha is None else "RGBA")
-    return replace(pillow.from_pillow(image), metadata=replace(picture.metadata, icc_profile=b""))
+def _in_a_form_of(format: Format, picture: Picture) -> Picture:
+    """Without a palette or a single bit, if the format has none. The samples say the same."""
+    if picture.palette and ("P" not in format.modes or (format.name == "TGA" and picture.alpha is not None)):
+        return replace(picture, palette=None, bits=None)
+    return replace(picture, bits=None) if picture.is_bilevel and "1" not in format.modes else picture
 
 
 def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tuple[str, ...]) -> ImageFile:
@@ -121,23 +61,19 @@ def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tup
     if dropped:
         labels = dict.fromkeys(_LABELS.get(name, name) for name in dropped)
         losses += (f"not written to {format.name}: {', '.join(labels)}",)
-    if "exif" in dropped and picture.metadata.orientation() != 1:
+    carrier = "exif" if orientation.in_exif(picture.metadata.exif) else "xmp"
+    if carrier in dropped or "exif" in dropped:
+        if picture.metadata.orientation() != 1:
+            losses += (f"the pixels are turned as the {_LABELS[carrier]} orientation says",)
         picture = picture.upright()
-        losses += ("the pixels are turned as the Exif orientation says",)
     return ImageFile(_serialize(replace(picture, metadata=picture.metadata.without(dropped)), format), losses)
 
 
 def _serialize(picture: Picture, format: Format) -> bytes:
-    if format.name == PNM.name:
-        from dctcodec.images import pnm
+    if format.writer is None:
+        from dctcodec.images import pillow
 
-        return pnm.write(picture)
-    from dctcodec.images import pillow, png, tiff
-
-    if format.name == PNG.name:
-        return png.write(picture)
-    if format.name == TIFF.name:
-        return tiff.write(picture)
-    file = io.BytesIO()
-    pillow.to_pillow(picture).save(file, format.name, **format.options, **pillow.to_info(picture.metadata))
-    return file.getvalue()
+        return pillow.write(picture, format.name, format.options)
+    module, function = format.writer.split(".")
+    data: bytes = getattr(importlib.import_module(f"{__package__}.{module}"), function)(picture)
+    return data

@@ -95,6 +95,10 @@ class Headers:
             layouts.append(Layout(rows, cols, steps, component.horizontal, component.vertical))
         return layouts
 
+    def has_all_bits(self) -> bool:
+        """Whether the scans so far have covered every bit of every coefficient."""
+        return all(set(shifts) == {0} for shifts in self._shifts[: len(self.frame.components)])
+
     def missing_bits(self, component: int) -> NDArray[np.int16]:
         """`int16[64]`: the low bits that no scan gave, as in a progressive file that is cut short.
 

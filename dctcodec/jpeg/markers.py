@@ -9,6 +9,8 @@ DHT, RST0, SOI, EOI, SOS, DQT, DRI = 0xC4, 0xD0, 0xD8, 0xD9, 0xDA, 0xDB, 0xDD
 FRAMES = frozenset(range(0xC0, 0xD0)) - {DHT, 0xC8, 0xCC}
 INTERPRETED = FRAMES | {DHT, DQT, DRI}
 """With SOS, the segments that the coefficients depend on. All others are only kept."""
+REMARKS = frozenset([*range(0xE0, 0xF0), 0xFE])
+"""APPn and COM."""
 
 START_OF_IMAGE = bytes([0xFF, SOI])
 END_OF_IMAGE = bytes([0xFF, EOI])
@@ -42,6 +44,8 @@ def segments_until_scan(data: bytes, position: int) -> Iterator[Located]:
     while match := _NEXT_MARKER.search(data, position):
         start = match.start()
         marker, length = data[start + 1], int.from_bytes(data[start + 2 : start + 4])
+        if marker in REMARKS:
+            length = max(length, 2)  # libjpeg takes 0 and 1 for an empty segment
         position = start + 2 + length
         if marker in (SOI, EOI) or length < 2 or position > len(data):
             return

@@ -37,6 +37,8 @@ class ParsedImage:
     planes: Coefficients
     end: int
     """Where the bytes of `parts` end: behind the last readable block, and an EOI that follows it."""
+    complete: bool
+    """Whether the scans hold all of the image."""
 
 
 def parse_image(data: bytes, start: int, budget: Budget) -> ParsedImage:
@@ -100,7 +102,10 @@ class _Parser:
         if self._data.startswith(END_OF_IMAGE, self._end):
             self.parts.append(Literal(END_OF_IMAGE))
             self._end += len(END_OF_IMAGE)
-        return ParsedImage(tuple(self.parts), padded, tuple(planes), self._end)
+        notes = [part.notes for part in self.parts if isinstance(part, CodedScan)]
+        lacking = any(piece.missing_blocks for scan in notes for piece in (scan, *scan.gaps))
+        complete = self._headers.has_all_bits() and not lacking
+        return ParsedImage(tuple(self.parts), padded, tuple(planes), self._end, complete)
 
     def _read_scan(self, before: list[Part], header: Located) -> None:
         scan = self._headers.next_scan(header.segment.payload)

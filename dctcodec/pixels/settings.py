@@ -1,10 +1,11 @@
 """What a user can ask of the lossy encoder."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from dctcodec.errors import WrongType
 from dctcodec.registry import MODEL_NAMES
 
 TUNES = ("visual", "psnr", "jpeg")
@@ -14,7 +15,7 @@ SUBSAMPLINGS = {"444": (1, 1), "422": (1, 2), "420": (2, 2)}
 
 @dataclass(frozen=True)
 class Settings:
-    """A value that is out of range raises `ValueError`."""
+    """A value that is out of range raises `ValueError`, and one of the wrong type `WrongType`."""
 
     quality: int = 75
     """1 to 100; a target takes its place."""
@@ -28,25 +29,33 @@ class Settings:
     """The least PSNR over all samples, in dB."""
 
     def __post_init__(self) -> None:
-        if not _is_number(self.quality, Integral) or not 1 <= self.quality <= 100:
-            raise ValueError(f"quality must be a whole number from 1 to 100, not {self.quality!r}")
-        _check_choice("model", self.model, MODEL_NAMES)
-        _check_choice("tune", self.tune, TUNES)
+        _check(
+            "quality",
+            self.quality,
+            Integral,
+            "a whole number from 1 to 100",
+            lambda: 1 <= self.quality <= 100,
+        )
+        check_choice("model", self.model, MODEL_NAMES)
+        check_choice("tune", self.tune, TUNES)
         if self.subsampling is not None:
-            _check_choice("subsampling", self.subsampling, SUBSAMPLINGS)
+            check_choice("subsampling", self.subsampling, SUBSAMPLINGS)
         size, psnr = self.target_size, self.target_psnr
-        if size is not None and not (_is_number(size, Integral) and size > 0):
-            raise ValueError(f"target_size must be a positive whole number of bytes, not {size!r}")
-        if psnr is not None and not (_is_number(psnr, Real) and 0 < psnr < math.inf):
-            raise ValueError(f"target_psnr must be a positive number of dB, not {psnr!r}")
+        if size is not None:
+            _check("target_size", size, Integral, "a positive whole number of bytes", lambda: size > 0)
+        if psnr is not None:
+            _check("target_psnr", psnr, Real, "a positive number of dB", lambda: 0 < psnr < math.inf)
         if size is not None and psnr is not None:
             raise ValueError("give a target size or a target PSNR, not both")
 
 
-def _is_number(value: object, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    _check(name, value, str, f"one of {', '.join(map(repr, choices))}", lambda: value in choices)
 
 
-def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+def _check(name: str, value: object, kind: type, wanted: str, is_valid: Callable[[], bool]) -> None:
+    message = f"{name} must be {wanted}, not {value!r}"
+    if not isinstance(value, kind) or isinstance(value, bool):
+        raise WrongType(message)
+    if not is_valid():
+        raise ValueError(message)

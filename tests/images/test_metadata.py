@@ -35,7 +35,7 @@ def test_the_limits_hold_in_both_directions():
         unpack_metadata(b"\1" + varint(MAX_METADATA_BYTES + 1))
     with pytest.raises(LimitExceeded):
         unpack_metadata(compress(b"\x7f\0" * (MAX_RECORDS + 1)))
-    with pytest.raises(LimitExceeded, match="--strip"):
+    with pytest.raises(LimitExceeded, match="strip=True"):
         pack_metadata(Metadata(png=(PngChunk(b"tEXt", b""),) * (MAX_RECORDS + 1)))
 
 

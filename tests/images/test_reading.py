@@ -70,7 +70,7 @@ def test_pnm_is_stretched_to_the_full_range(data, expected, maxval):
             ("P", "GIF", "RGB"),
         ),
         *(("L", "GIF", "L"), ("L", "BMP", "L"), ("RGB", "WEBP", "RGB"), ("RGB", "AVIF", "RGB")),
-        *(("CMYK", "TIFF", "CMYK"), ("YCbCr", "TIFF", "RGB"), ("LAB", "TIFF", "RGB"), ("LA", "TGA", "LA")),
+        *(("CMYK", "TIFF", "CMYK"), ("LAB", "TIFF", "RGB"), ("LA", "TGA", "LA")),
     ],
 )
 def test_other_forms_are_read_as_pillow_shows_them(mode, format, shown):
@@ -128,9 +128,9 @@ def test_a_camera_mpo_gives_its_main_image_and_says_so():
         (PNG + b"\0\0", Damaged, "header"),
         (b"II*\0\xff\xff\0\0", Damaged, "TIFF directory"),
         (b"P6 9 9 255\nabc", Damaged, "cut short"),
-        (raw_png(20_000, 20_000, 8, 0, []), LimitExceeded, "--max-pixels"),
-        (raw_png(90_000, 90_000, 8, 0, []), LimitExceeded, "--max-pixels"),
-        (b"P5 20000 20000 255\n", LimitExceeded, "--max-pixels"),
+        (raw_png(20_000, 20_000, 8, 0, []), LimitExceeded, "max_pixels"),
+        (raw_png(90_000, 90_000, 8, 0, []), LimitExceeded, "max_pixels"),
+        (b"P5 20000 20000 255\n", LimitExceeded, "max_pixels"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
