@@ -1,4 +1,4 @@
-"""AVIF files: Pillow for 8 bits and the metadata, imagecodecs for 10 and 12."""
+"""AVIF files: Pillow for 8-bit colour and the metadata, imagecodecs for grey and for 10 and 12 bits."""
 
 import struct
 from dataclasses import replace
@@ -14,7 +14,7 @@ _QUALITY = 90
 def read(data: bytes, request: Request) -> Picture:
     description = heif.describe(data)
     with pillow.open_frame(data, request, "AVIF") as image:
-        if description.av1_bits == 8:
+        if description.av1_bits == 8 and image.mode != "L":  # Pillow does not stretch narrow-range grey
             picture = pillow.from_pillow(image)
         else:
             import imagecodecs

@@ -52,6 +52,7 @@ def read(data: bytes, request: Request) -> Picture:
     palette = boxes.find(header, b"pclr")
     depths = palette[3 : 3 + palette[2]] if palette else streams[0][42 : 42 + 3 * count : 3]
     bits = _common_bits(bytes(depths))
+    subsampled = _is_subsampled(bytes(streams[0][42 : 42 + 3 * count]))
     colour = _read_colour(bytes(boxes.find(header, b"colr")))
 
     array = np.atleast_3d(imagecodecs.jpeg2k_decode(_without_profile(data, top), planar=False))
@@ -65,7 +66,7 @@ def read(data: bytes, request: Request) -> Picture:
         picture = picture.unpremultiplied()
     if kept < array.shape[2]:
         picture = picture.altered("the extra channels are left out")
-    if colour.is_ycc:
+    if colour.is_ycc or subsampled:
         picture = picture.altered("YCbCr is converted to RGB")
 
     others = [extras.SECOND_PICTURE] * (len(streams) > 1)
@@ -101,6 +102,16 @@ def _common_bits(depths: bytes) -> int:
     if bits[0] > 16:
         raise Unsupported(f"JPEG 2000 with {bits[0]}-bit samples is not supported")
     return bits[0]
+
+
+def _is_subsampled(components: bytes) -> bool:
+    """Each has three bytes: its depth, and its steps across and down. Subsampled channels are chroma."""
+    steps = list(zip(components[1::3], components[2::3], strict=True))
+    if set(steps) == {(1, 1)}:
+        return False
+    if steps not in ([(1, 1), (2, 1), (2, 1)], [(1, 1), (2, 2), (2, 2)]):
+        raise Unsupported("JPEG 2000 with subsampling other than 4:2:2 or 4:2:0 is not supported")
+    return True
 
 
 def _by_number(space: int) -> bytes:

@@ -68,10 +68,7 @@ def write(picture: Picture) -> bytes:
     if primaries not in _GAMUTS or transfer not in _TRANSFERS:
         raise ValueError("it has no code for the colour space")
     colour = Colour(jxl_header.GREY if grey else jxl_header.RGB, False, *_GAMUTS[primaries], transfer)
-    photometric = "gray" if grey else "rgb"
-    coded = imagecodecs.jpegxl_encode(
-        picture.to_array(), lossless=True, photometric=photometric, planar=False
-    )
+    coded = imagecodecs.jpegxl_encode(picture.to_array(), lossless=True)
     contents = {
         b"jxll": b"\x0a" * (picture.depth == 16),  # the level that 16 bits need
         b"Exif": metadata.exif and bytes(4) + metadata.exif,

@@ -12,7 +12,8 @@ from dctcodec.images import extras, pillow, signatures
 from dctcodec.images.picture import Picture
 from dctcodec.images.request import Request
 
-_BMP_FILE_HEADER, _BMP_V5_HEADER = 14, 124
+_BMP_FILE_HEADER, _BMP_ALPHA_HEADER, _BMP_V5_HEADER = 14, 56, 124
+_BMP_BIT_FIELDS = 3
 _DDS_CUBE_OR_VOLUME = 0x200200
 _DDS_FLOAT_FORMATS = (94, 95, 96)
 
@@ -35,7 +36,12 @@ def _narrowed(picture: Picture, bits: int) -> Picture:
 
 def _bmp(picture: Picture, data: bytes, image: Image.Image) -> Picture:
     header = memoryview(data)[_BMP_FILE_HEADER:]
-    if int.from_bytes(header[:4], "little") < _BMP_V5_HEADER or bytes(header[56:60]) != b"DEBM":
+    length = int.from_bytes(header[:4], "little")
+    if length >= _BMP_ALPHA_HEADER and picture.alpha is None:
+        compression, alpha_mask = struct.unpack_from("<16xI32xI", header)
+        if compression == _BMP_BIT_FIELDS and alpha_mask:
+            picture = picture.altered("the BMP's alpha is left out")
+    if length < _BMP_V5_HEADER or bytes(header[56:60]) != b"DEBM":
         return picture
     start, size = struct.unpack_from("<II", header, 112)
     return replace(
@@ -50,6 +56,22 @@ def _gif(picture: Picture, data: bytes, image: Image.Image) -> Picture:
 
 def _sgi(picture: Picture, data: bytes, image: Image.Image) -> Picture:
     return _narrowed(picture, 8 * data[3])
+
+
+def _sun(picture: Picture, data: bytes, image: Image.Image) -> Picture:
+    if data[15] == 32:  # writers put the fourth byte first, and Pillow takes it for a colour
+        raise Unsupported("a Sun raster file with 32 bits a pixel is not supported")
+    return picture
+
+
+def _tga(picture: Picture, data: bytes, image: Image.Image) -> Picture:
+    if data[16] != 16 or picture.mode != "RGBA":
+        return picture
+    if not data[17] & 15:  # Pillow takes the sixteenth bit for alpha, even if the header says it is spare
+        return replace(picture, alpha=None)
+    return picture.altered(
+        "programs differ on the alpha bit of a 16-bit TGA: a set one is taken as transparent"
+    )
 
 
 def _icon(picture: Picture, data: bytes, image: Image.Image) -> Picture:
@@ -91,5 +113,7 @@ _REVIEWS: dict[str, Callable[[Picture, bytes, Image.Image], Picture]] = {
     "ICNS": _icon,
     "ICO": _icon,
     "SGI": _sgi,
+    "SUN": _sun,
+    "TGA": _tga,
     "XPM": _xpm,
 }

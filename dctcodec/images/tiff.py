@@ -1,4 +1,4 @@
-"""TIFF files, through tifffile. libtiff decodes faxes, and YCbCr that is not plain JPEG."""
+"""TIFF files, through tifffile. libtiff decodes faxes, YCbCr and the rarer kinds of JPEG."""
 
 import io
 import math
@@ -189,8 +189,9 @@ def _check_extent(page: TiffPage, file_size: int, max_pixels: int) -> None:
 
 
 def _is_converted_by_libtiff(page: TiffPage) -> bool:
-    plain_jpeg = page.compression == COMPRESSION.JPEG and page.planarconfig == PLANARCONFIG.CONTIG
-    return page.compression == COMPRESSION.OJPEG or (page.photometric == PHOTOMETRIC.YCBCR and not plain_jpeg)
+    if page.compression == COMPRESSION.JPEG:
+        return page.planarconfig == PLANARCONFIG.SEPARATE and page.samplesperpixel == 3
+    return page.compression == COMPRESSION.OJPEG or page.photometric == PHOTOMETRIC.YCBCR
 
 
 def _decode(data: bytes, page: TiffPage, metadata: Metadata) -> NDArray[Any]:
