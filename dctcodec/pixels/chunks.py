@@ -24,6 +24,7 @@ def encode_samples(
     # Imported here so that decoding starts sooner.
     from dctcodec.pixels.encoder import quantize_samples
     from dctcodec.pixels.targets import fit_psnr, fit_size
+    from dctcodec.pixels.used_range import tune_for
 
     _check_samples(samples)
     if settings.target_size is not None:
@@ -31,7 +32,8 @@ def encode_samples(
     if settings.target_psnr is not None:
         image = fit_psnr(samples, settings, workers, settings.target_psnr)
     else:
-        image = quantize_samples(samples, settings.tune, settings.quality, settings.subsampling, workers)
+        tune = tune_for(samples, settings.tune)
+        image = quantize_samples(samples, tune, settings.quality, settings.subsampling, workers)
     return image.chunks(settings.model, workers)
 
 
