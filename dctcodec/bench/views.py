@@ -70,7 +70,15 @@ def _point_table(sweep: Sweep) -> Table:
     metrics = sweep.plan.metrics
     return Table(
         "Rate, quality and speed",
-        ("codec", "q", "bytes", "bits/pixel", *(m.label for m in metrics), "encode MP/s", "decode MP/s"),
+        (
+            "codec",
+            "q",
+            "total bytes",
+            "bits/pixel",
+            *(m.label for m in metrics),
+            "encode MP/s",
+            "decode MP/s",
+        ),
         [
             (
                 codec.name,
@@ -84,6 +92,7 @@ def _point_table(sweep: Sweep) -> Table:
             for codec in sweep.plan.codecs
             for point in sweep.points(codec.name)
         ],
+        "Bytes are a total over the images; bits a pixel and scores are means.",
     )
 
 

@@ -70,6 +70,9 @@ def _draw_grid(axes: Axes, plot: Grid) -> None:
     name, lowest = ("RdBu_r", -limit) if (values < 0).any() else ("Reds", 0)
     colours = mpl.colormaps[name].with_extremes(bad="#e8e8e8")
     image = axes.imshow(values, cmap=colours, vmin=lowest, vmax=limit, interpolation="none", aspect="auto")
+    if (sizes > limit).any():
+        note = f"Colours are clipped at a size of {limit:.3g}; the largest is {sizes.max():.3g}."
+        axes.set_title(note, fontsize=7.5)
     tile = plot.tile or (1, 1)
     for axis, length, side in zip((axes.yaxis, axes.xaxis), values.shape, tile, strict=True):
         starts = np.arange(0, length, side)

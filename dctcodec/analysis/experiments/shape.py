@@ -18,6 +18,10 @@ from dctcodec.report import Line, LinePlot, Section, Table
 _ASSUMED = {"Laplace": LAPLACE, "κ = 0.5": HALF, "best κ": None}
 _CDF_BINS = 100
 _SHOWN_POSITIONS = (1, 12, 39)
+_NOTE = (
+    "Savings and errors are means over AC. The κ for DC, like the map of best κ, is a mean of the fits. "
+    "The κ for AC, like the log-likelihood plot, comes from held-out images, so a curve may peak elsewhere."
+)
 _EXAMPLES = (Epd(0.5), Epd(1), Epd(2))
 
 
@@ -49,9 +53,9 @@ class Shapes:
             "Exponential power distribution",
             "Each coefficient of the grey image on its own, with one σ for all blocks. DCT11 is DC, and "
             f"DCT12 is in row 1, column 2. κ is searched from {self.kappas[0]:g} to {self.kappas[-1]:g}.",
-            tables=[beside_paper("Shape", rows, "Savings and errors are means over AC."), _moment_table()],
+            tables=[beside_paper("Shape", rows, _NOTE), _moment_table()],
             plots=[
-                frequency_map("Best κ", self.best_kappa),
+                frequency_map("Best κ, as a mean of the fits", self.best_kappa),
                 frequency_map("Bits that κ = 0.5 saves over Laplace", by_half),
                 frequency_map("Bits that the best κ saves over Laplace", by_half + by_best),
                 self._likelihood_plot(),
@@ -65,7 +69,7 @@ class Shapes:
         gain = self.bits[HALF] - self.bits
         lines = [Line("mean over AC", self.kappas, gain[:, 1:].mean(axis=1), "marked")]
         lines += [Line(position_name(k), self.kappas, gain[:, k]) for k in (0, *_SHOWN_POSITIONS)]
-        title = "Log-likelihood over κ, against κ = 0.5"
+        title = "Held-out log-likelihood over κ, against κ = 0.5"
         return LinePlot(title, "κ", "bits a value", lines, log_x=True, y_range=(-0.6, 0.4))
 
     def _cdf_plot(self, k: int) -> LinePlot:
