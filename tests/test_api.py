@@ -10,7 +10,7 @@ from PIL import Image, PngImagePlugin
 import dctcodec
 from dctcodec import jpeg
 from dctcodec.container import Chunk, read_container, write_container
-from tests.files import ICC, XMP, arithmetic_jpeg, close_to, exif, image_file, jpeg_file, opened, ramp
+from tests.files import ICC, XMP, arithmetic_jpeg, close_to, exif, image_file, jpeg_file, opened, put, ramp
 
 TINY = ramp(size=(8, 8))
 SMALL_FILES = {
@@ -117,6 +117,9 @@ def test_bad_arguments_are_value_errors_and_type_errors():
         dctcodec.encode(TINY, workers=0)
     with pytest.raises(ValueError, match="model"):
         dctcodec.pack_jpeg(jpeg_file(), model="best")
+    for options in ({"quality": "80"}, {"workers": "2"}):
+        with pytest.raises(TypeError, match="whole number"):
+            dctcodec.encode(TINY, **options)
     with pytest.raises(TypeError, match="bytes of a file"):
         dctcodec.decode("photo.dct")
 
@@ -167,7 +170,7 @@ def test_a_jpeg_that_pillow_cannot_show_is_still_restored():
 def test_the_pixel_limit_is_exact(kind):
     data = SMALL_FILES[kind]()
     assert dctcodec.decode(data, max_pixels=64).shape == (8, 8, 3)
-    with pytest.raises(dctcodec.LimitExceeded):
+    with pytest.raises(dctcodec.LimitExceeded, match=r"\(max_pixels raises"):
         dctcodec.decode(data, max_pixels=63)
 
 
@@ -206,3 +209,16 @@ def test_every_truncation_and_every_flipped_bit_is_an_error(kind):
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, dctcodec; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_png_in_and_out_loads_no_library_of_another_format(tmp_path):
+    code = """
+import sys
+from dctcodec.images import read_image, writing
+writing.write_image(read_image(sys.argv[1]), writing.PNG)
+sys.exit(bool({"imagecodecs", "tifffile"} & sys.modules.keys()))
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", code, put(tmp_path / "a.png", image_file(TINY))]).returncode
+        == 0
+    )

@@ -13,13 +13,16 @@ from PIL import Image
 from dctcodec.images import exif
 from dctcodec.images.exif import Directory, Entry
 
+_IPTC = 33723
+"""Not Exif, and Pillow warns when asked for it."""
+
 Values = dict[int, Any]
 """Pillow's value for each tag. That of a further directory is again `Values`."""
 
 
 def values_of(tags: Image.Exif, known: Mapping[int, Any]) -> Values:
     """`known` is what `tags` held at first: Pillow may still remember a directory that was deleted."""
-    values = dict(tags)
+    values = {tag: tags[tag] for tag in list(tags) if tag != _IPTC}
     for pointer in exif.CHILDREN[None]:
         if pointer in values:
             values[pointer] = _child(tags, pointer, values[pointer])

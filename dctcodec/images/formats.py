@@ -31,7 +31,9 @@ _LOSSY = "adds a loss of its own"
 _SCALED = "scales the image to icon sizes"
 
 PNG = Format("PNG", ("1", "P", *_WITH_ALPHA), True, _PNG_METADATA, writer="png_writer.write")
-TIFF = Format("TIFF", ("1", "P", *_WITH_ALPHA, "CMYK"), True, (*_PHOTO, "dpi", "iptc"), writer="tiff.write")
+TIFF = Format(
+    "TIFF", ("1", "P", *_WITH_ALPHA, "CMYK"), True, (*_PHOTO, "dpi", "iptc"), writer="tiff_writer.write"
+)
 PNM = Format("PNM", ("1", "L", "RGB"), True, writer="pnm.write")
 JPEG = Format("JPEG", ("L", "RGB", "CMYK"), False, (*_PHOTO, "dpi", "comment"), {"quality": 95}, _LOSSY)
 AVIF = Format("AVIF", ("L", "RGB", "RGBA"), False, (*_PHOTO, "cICP"), caveat=_LOSSY, writer="avif.write")

@@ -25,6 +25,8 @@ def from_image(image: Image.Image, keywords: Mapping[str, Any]) -> Picture:
     source = _source(image)
     picture = png.pixels_of(image, source) if image.format == "PNG" else pillow.from_pillow(image)
     metadata = png.with_chunks_of(picture.metadata, image, source)
+    if image.format == "TIFF" and metadata.dpi == (1, 1):  # Pillow's stand-in for no resolution
+        metadata = replace(metadata, dpi=None)
     if image.format == "TIFF" and hasattr(image, "tag_v2"):
         metadata = _with_tiff_tags(metadata, image, source)
     elif (tags := getattr(image, "_exif", None)) is not None:
@@ -78,8 +80,6 @@ def _with_tiff_tags(metadata: Metadata, image: Any, source: bytes) -> Metadata:
     with suppress(*_BROKEN):
         page = exif.read_directory(source, image.tag_v2.offset)
     stored = tiff_tags.metadata_of(page)
-    if Tag.XResolution not in image.tag_v2 and metadata.dpi == (1, 1):
-        metadata = replace(metadata, dpi=None)
     if orientation.swaps_sides(stored.orientation()):
         metadata = metadata.transposed()
     if Tag.IPTCNAA in image.tag_v2:
@@ -90,11 +90,12 @@ def _with_tiff_tags(metadata: Metadata, image: Any, source: bytes) -> Metadata:
     after = {
         tag: value
         for tag, value in exif_edits.values_of(image.getexif(), before).items()
-        if isinstance(value, dict) or tiff_tags.describes_picture(tag, isinstance(value, str))
+        if isinstance(value, dict)
+        or tiff_tags.describes_picture(tag, value.encode() if isinstance(value, str) else None)
     }
-    metadata = _edited(replace(metadata, exif=stored.exif), before, after)
-    kept = tiff_tags.exif_of(exif.read_directory(metadata.exif)) if metadata.exif else exif.Directory()
-    return replace(metadata, exif=exif.write_exif(kept))
+    if after.get(orientation.TAG) == 1:  # Pillow has dropped any other value, on turning the pixels
+        del after[orientation.TAG]
+    return _edited(replace(metadata, exif=stored.exif), before, after)
 
 
 def _with_keywords(metadata: Metadata, keywords: Mapping[str, Any], image: Image.Image) -> Metadata:

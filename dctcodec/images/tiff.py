@@ -1,4 +1,4 @@
-"""TIFF files, through tifffile. libtiff decodes faxes, YCbCr and the rarer kinds of JPEG."""
+"""Reading TIFF, through tifffile. libtiff decodes faxes, YCbCr and the rarer kinds of JPEG."""
 
 import io
 import math
@@ -18,7 +18,7 @@ from dctcodec.images import exif, orientation, pillow, signatures, tiff_tags
 from dctcodec.images.metadata import Metadata
 from dctcodec.images.picture import FLOAT_SAMPLES, Palette, Picture
 from dctcodec.images.request import Request
-from dctcodec.limits import MAX_METADATA_BYTES, check_pixels
+from dctcodec.limits import check_pixels
 
 _COLOURS: dict[int, int] = {
     **dict.fromkeys(
@@ -35,7 +35,7 @@ _THUNDERSCAN = 32809
 _INK_SET, _CMYK_INKS = 332, 1
 _MAX_EXTRA_CHANNELS = 4
 _MAX_PAGES = 65536
-_STRIP_BYTES = 1 << 20
+_NO_DIRECTORY = "the image cannot be read: its TIFF directory is missing or cut short"
 _ROOMY_TILE_PIXELS = 1 << 24
 """Even a tiny image may come in tiles of this size."""
 
@@ -44,7 +44,7 @@ def read(data: bytes, request: Request) -> Picture:
     try:
         file = tifffile.TiffFile(io.BytesIO(data), is_lsm=False, is_ndpi=False, is_scanimage=False)
     except tifffile.TiffFileError:
-        raise Damaged("the image cannot be read: its TIFF directory is missing or cut short") from None
+        raise Damaged(_NO_DIRECTORY) from None
     with file:
         pages = _all_pages(file)
         whole = _whole_pages(pages)
@@ -65,48 +65,6 @@ def read(data: bytes, request: Request) -> Picture:
     return replace(picture, metadata=replace(picture.metadata, exif=exif.write_exif(kept)))
 
 
-def write(picture: Picture) -> bytes:
-    """Uncompressed. tifffile cannot write Exif directories, so its page's directory is written again."""
-    tags = tiff_tags.tags_of(picture.metadata)
-    array, layout = _stored_form(picture)
-    if array.nbytes + 2 * MAX_METADATA_BYTES >= 1 << 32:
-        raise LimitExceeded("the image is too large for a TIFF file")
-    if picture.metadata.dpi:
-        layout |= {"resolution": picture.metadata.dpi, "resolutionunit": "inch"}
-    file = io.BytesIO()
-    with tifffile.TiffWriter(file, byteorder=tags.order) as writer:
-        rows = max(1, _STRIP_BYTES // array[0].nbytes)
-        writer.write(array, rowsperstrip=rows, metadata=None, software=False, **layout)
-    storage = exif.read_directory(file.getvalue()).entries
-    tags.entries |= {tag: exif.Entry(entry.kind, bytes(entry.data)) for tag, entry in storage.items()}
-    del storage  # its views would make the next write copy the file
-    file.write(bytes(file.seek(0, io.SEEK_END) % 2))
-    offset = file.tell()
-    file.write(exif.write_directory(tags, offset))
-    file.seek(0)
-    file.write(exif.header(tags.order, offset))
-    return file.getvalue()
-
-
-def _stored_form(picture: Picture) -> tuple[NDArray[Any], dict[str, Any]]:
-    """The array to write, and what tifffile must be told about it."""
-    if picture.is_bilevel:
-        return picture.samples[..., 0] > 0, {"photometric": "minisblack"}
-    if picture.palette and picture.alpha is None:
-        colours, indices = picture.palette.colours, picture.palette.indices
-        table = np.zeros((3, 1 << 8 * indices.itemsize), np.uint16)
-        table[:, : len(colours)] = colours.T.astype(np.uint16) * (257 if picture.depth == 8 else 1)
-        return indices, {"photometric": "palette", "colormap": table}
-    layout: dict[str, Any] = {
-        "photometric": {1: "minisblack", 3: "rgb", 4: "separated"}[picture.samples.shape[2]]
-    }
-    if picture.mode != "L":
-        layout["planarconfig"] = "contig"
-    if picture.alpha is not None:
-        layout["extrasamples"] = ["unassalpha"]
-    return picture.to_array(), layout
-
-
 def _all_pages(file: tifffile.TiffFile) -> list[TiffPage]:
     chain: dict[int, TiffPage] = {}
     for page in islice(file.pages, _MAX_PAGES + 1):
@@ -123,7 +81,7 @@ def _all_pages(file: tifffile.TiffFile) -> list[TiffPage]:
         raise Unsupported(signatures.CAMERA_RAW)
     pages = [page for page in pages if page.imagewidth and page.imagelength]
     if not pages:
-        raise Damaged("the image cannot be read: its TIFF directory is missing or cut short")
+        raise Damaged(_NO_DIRECTORY)
     return pages
 
 

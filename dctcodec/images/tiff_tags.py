@@ -44,8 +44,11 @@ _INCH, _CENTIMETRE = 2, 3
 _MOST_NAMED = 6
 
 
-def describes_picture(tag: int, is_text: bool) -> bool:
-    return tag not in _GROUPS and (tag in _DESCRIPTIVE or (is_text and tag not in _STORAGE | _OWN_FIELDS))
+def describes_picture(tag: int, text: bytes | memoryview | None) -> bool:
+    """`text` is the entry's, if it is of that type."""
+    if tag == Tag.ImageDescription and re.match(_DESCRIBES_STORAGE, text or b"", re.DOTALL):
+        return False
+    return tag in _DESCRIPTIVE or (text is not None and tag not in {*_STORAGE, *_OWN_FIELDS, *_GROUPS})
 
 
 def exif_of(page: Directory) -> Directory:
@@ -53,10 +56,8 @@ def exif_of(page: Directory) -> Directory:
     entries = {
         tag: entry
         for tag, entry in page.entries.items()
-        if describes_picture(tag, entry.kind in (exif.ASCII, exif.UTF8))
+        if describes_picture(tag, entry.data if entry.kind in (exif.ASCII, exif.UTF8) else None)
     }
-    if re.match(_DESCRIBES_STORAGE, page.raw(Tag.ImageDescription), re.DOTALL):
-        del entries[Tag.ImageDescription]
     return Directory(page.order, entries, dict(page.children))
 
 

@@ -12,7 +12,7 @@ from tests.files import exif
 
 def test_every_field_comes_back():
     text = (PngChunk(b"tEXt", b"a\0b"), PngChunk(b"tEXt", b"a\0c"))
-    metadata = Metadata(b"icc", b"exif", b"xmp", b"iptc", b"comment", (72.009, 300.0), 1023, text)
+    metadata = Metadata(b"icc", b"exif", b"xmp", b"iptc", b"comment", (72.009, 300.0), 1023, text, True)
     assert unpack_metadata(pack_metadata(metadata)) == metadata
 
 

@@ -1,7 +1,5 @@
 import struct
-import zlib
 
-import imagecodecs
 import numpy as np
 import pytest
 from PIL import Image
@@ -9,38 +7,36 @@ from PIL import Image
 from dctcodec import Damaged, LimitExceeded, Unsupported
 from dctcodec.images import Metadata, read_image
 from dctcodec.images.signatures import PNG
-from tests.files import ICC, XMP, exif, image_file, opened, png_chunk, ramp, with_png_chunks
+from dctcodec.images.writing import format_for, write_image
+from tests.files import (
+    ICC,
+    XMP,
+    exif,
+    image_file,
+    opened,
+    png_chunk,
+    ramp,
+    raw_png,
+    raw_profile,
+    tiff_file,
+    with_png_chunks,
+)
 
 FRAMES = [Image.new("RGB", (8, 8), colour) for colour in ("red", "lime", "blue")]
 
 
-def raw_png(width, height, depth, colour_type, rows, *chunks):
-    header = png_chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, depth, colour_type, 0, 0, 0))
-    pixels = png_chunk(b"IDAT", zlib.compress(b"".join(b"\0" + row for row in rows)))
-    return PNG + header + b"".join(chunks) + pixels + png_chunk(b"IEND", b"")
-
-
-def deep_tiff(array, **options):
-    return bytes(imagecodecs.tiff_encode(array, **options))
-
-
-@pytest.mark.parametrize("channels", [1, 2, 3, 4])
-def test_png_and_tiff_keep_16_bits(channels):
-    array = ramp(channels, np.uint16)
-    tiff = {"photometric": "rgb" if channels > 2 else "minisblack", "compression": "lzw"}
-    if channels % 2 == 0:
-        tiff |= {"extrasample": "unassalpha", "planarconfig": "contig"}
-    for data in (bytes(imagecodecs.png_encode(array)), deep_tiff(array, **tiff)):
-        assert np.array_equal(read_image(data).to_array(), array)
+def psd_file(bits, channels, mode, resources=b""):
+    header = b"8BPS\0\1" + struct.pack(">6xHIIHH", channels, 1, 2, bits, mode)
+    return header + bytes(4) + len(resources).to_bytes(4) + resources + bytes(6) + bytes(range(40))
 
 
 def test_the_rarer_forms_of_16_bit_tiff_look_right():
     grey, rgb = ramp(1, np.uint16), ramp(3, np.uint16)
-    planar = deep_tiff(np.moveaxis(rgb, 2, 0).copy(), photometric="rgb", planarconfig="separate")
+    planar = tiff_file(np.moveaxis(rgb, 2, 0).copy(), photometric="rgb", planarconfig="separate")
     assert np.array_equal(read_image(planar).samples, rgb)
-    assert np.array_equal(read_image(deep_tiff(grey, photometric="miniswhite")).to_array(), 65535 - grey)
+    assert np.array_equal(read_image(tiff_file(grey, photometric="miniswhite")).to_array(), 65535 - grey)
     premultiplied = np.full((2, 2, 4), [100, 200, 0, 13107], np.uint16)
-    picture = read_image(deep_tiff(premultiplied, photometric="rgb", extrasample="assocalpha"))
+    picture = read_image(tiff_file(premultiplied, photometric="rgb", extrasamples=["assocalpha"]))
     assert picture.to_array()[0, 0].tolist() == [500, 1000, 0, 13107]
 
 
@@ -52,6 +48,13 @@ def test_the_rarer_forms_of_16_bit_tiff_look_right():
         (b"P5 3 1 15 \0\5\x0f", [[0, 85, 255]], 15),
         (b"P2 2 1 1000\n500 # half\n1000\n", [[32768, 65535]], 1000),
         (b"P3 1 1 255\n1 2 3", [[[1, 2, 3]]], None),
+        (b"P2 2 1 255\n1 2\nwritten by hand, 2024\n", [[1, 2]], None),
+        (b"P2 2 1 255\n1 2 3 4\0", [[1, 2]], None),
+        (
+            b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 2\nMAXVAL 3\nTUPLTYPE GRAYSCALE_ALPHA\nENDHDR\n\1\2",
+            [[[85, 170]]],
+            3,
+        ),
     ],
 )
 def test_pnm_is_stretched_to_the_full_range(data, expected, maxval):
@@ -119,9 +122,15 @@ def test_a_camera_mpo_gives_its_main_image_and_says_so():
     [
         (b"", Unsupported, "empty"),
         (b"Dear diary", Unsupported, "not an image"),
-        (b"\0\0\0\x18ftypheic" + bytes(40), Unsupported, "HEIC"),
+        (psd_file(16, 3, 3), Unsupported, "PSD.* with 16-bit samples"),
+        (b"8BPS\0\2" + bytes(40), Unsupported, "PSB"),
+        (b"v/1\1" + bytes(40), Unsupported, "OpenEXR"),
+        (b"PF\n1 1\n-1.0\n" + bytes(12), Unsupported, "floating-point"),
+        (b"\x59\xa6\x6a\x95" + bytes(200), Unsupported, "this Sun raster file is broken, or of a variant"),
+        (image_file(ramp(), "BMP")[:30] + b"\5" + bytes(99), Damaged, "BMP compression"),
+        (b"P2 2 1 255\n7 x 8", Damaged, "cut short"),
         (image_file(Image.new("F", (4, 4)), "TIFF"), Unsupported, "floating-point"),
-        (deep_tiff(np.zeros((4, 4, 3), np.float32), photometric="rgb"), Unsupported, "floating-point"),
+        (tiff_file(np.zeros((4, 4, 3), np.float32), photometric="rgb"), Unsupported, "floating-point"),
         (image_file(ramp(), "TIFF", tiffinfo={50706: b"\1\4\0\0"}), Unsupported, "camera raw"),
         (image_file(ramp(), "EPS"), Unsupported, "EPS"),
         (image_file(ramp())[:-60], Damaged, "truncated"),
@@ -159,3 +168,55 @@ def test_a_tiff_without_metadata_gets_none_made_up():
 def test_png_text_under_the_names_that_pillow_uses_stays_text():
     chunks = [png_chunk(b"tEXt", key + b"\0<b>") for key in (b"dpi", b"icc_profile", b"xmp", b"comment")]
     assert read_image(with_png_chunks(image_file(ramp()), *chunks)).metadata.names() == ("tEXt",)
+
+
+@pytest.mark.parametrize(
+    "chunk",
+    [
+        raw_profile("exif", exif(6)),
+        raw_profile("exif", exif(6)[6:]),
+        raw_profile("APP1", exif(6)),
+        raw_profile("xmp", b"<a tiff:Orientation = '6'/>"),
+        png_chunk(b"iTXt", b"XML:com.adobe.xmp" + bytes(5) + b"<tiff:Orientation>6</tiff:Orientation>"),
+        png_chunk(b"tEXt", b'XML:com.adobe.xmp\0<a tiff:Orientation="6"/>'),
+    ],
+    ids=range(6),
+)
+def test_an_orientation_in_text_or_in_xmp_counts(chunk):
+    picture = read_image(with_png_chunks(image_file(ramp()), chunk))
+    assert picture.metadata.png == ()
+    assert np.array_equal(picture.stripped().samples, np.rot90(ramp(), -1))
+    for extension in (".png", ".tif", ".bmp", ".ppm", ".webp", ".jxl"):
+        back = read_image(write_image(picture, format_for(extension)).data)
+        assert np.array_equal(back.upright().samples, np.rot90(ramp(), -1))
+
+
+def test_a_broken_raw_profile_stays_text():
+    chunk = png_chunk(b"tEXt", b"Raw profile type exif\0\nexif\n 2\nnot hex")
+    assert read_image(with_png_chunks(image_file(ramp()), chunk)).metadata.names() == ("tEXt",)
+
+
+def test_a_photoshop_file_keeps_its_metadata_and_names_its_other_channels():
+    picture = read_image(psd_file(8, 2, 1, b"8BIM\4\x24\0\0\0\0\0\4<a/>"))
+    assert (picture.to_array().tolist(), picture.metadata.xmp) == ([[0, 1]], b"<a/>")
+    assert "alpha or spot channels" in picture.inexact
+
+
+def test_the_profile_of_a_bmp_is_kept():
+    header = struct.pack("<IiiHH40x4s52xII4x", 124, 1, 1, 1, 24, b"DEBM", 128, len(ICC))
+    picture = read_image(b"BM" + struct.pack("<8xI", 138) + header + b"\3\2\1\0" + ICC)
+    assert (picture.samples.tolist(), picture.metadata.icc_profile) == ([[[1, 2, 3]]], ICC)
+
+
+@pytest.mark.parametrize(
+    ("data", "reason"),
+    [
+        (image_file(ramp(), "SGI", bpc=2), "16-bit samples are narrowed to 8"),
+        (image_file(Image.fromarray(ramp()).convert("LAB"), "TIFF"), "Lab is converted to sRGB"),
+        (b"P2 1 1 9 70000", "samples over the maximum of 9 are clipped"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_samples_that_are_not_those_of_the_source_say_why(data, reason):
+    picture = read_image(data)
+    assert (picture.inexact, picture.omissions) == (reason, (reason,))

@@ -1,9 +1,11 @@
+import io
+import struct
 from dataclasses import replace
 
 import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageCms, ImageOps
 
 from dctcodec import Unsupported
 from dctcodec.images import Metadata, Picture, read_image
@@ -115,3 +117,65 @@ def test_every_format_of_pillow_is_written_or_refused_in_a_line():
             except Unsupported as error:
                 assert str(error).startswith(f"cannot write {format.name}")  # noqa: PT017
     assert written > {".bmp", ".pcx", ".pdf", ".sgi"}
+
+
+@pytest.mark.parametrize(
+    ("extension", "dtype"), [(".ppm", np.uint16), (".bmp", np.uint8), (".jpg", np.uint8)]
+)
+def test_alpha_is_laid_on_white_where_there_is_no_place_for_it(extension, dtype):
+    opacity = ramp(1, dtype)
+    logo = Picture(np.zeros((24, 40, 3), dtype), opacity)
+    back = read_image(write_image(logo, format_for(extension)).data)
+    assert np.abs(back.samples.astype(int) - ~opacity[..., None]).max() <= 3 * (extension == ".jpg")
+
+
+def cmyk_profile():
+    """One that gives the same colour for every mix of inks, as no formula would."""
+    table = b"mft1" + struct.pack(">4x4B9i", 4, 3, 2, 0, *[65536, 0, 0, 0] * 2, 65536)
+    table += bytes(range(256)) * 4 + bytes([128, 170, 150]) * 16 + bytes(range(256)) * 3
+    header = struct.pack(
+        ">I4xI12s12x4s28x3I48x", 144 + len(table), 0x2100000, b"prtrCMYKLab ", b"acsp", 63190, 65536, 54061
+    )
+    return header + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_cmyk_is_converted_through_its_profile(dtype):
+    written = write_image(picture(4, dtype, Metadata(cmyk_profile()), cmyk=True), PNG)
+    inks, srgb = Image.frombytes("CMYK", (40, 24), ramp(4).tobytes()), ImageCms.createProfile("sRGB")
+    expected = ImageCms.profileToProfile(inks, io.BytesIO(cmyk_profile()), srgb, outputMode="RGB")
+    assert close_to(opened(written.data), expected)
+    assert not close_to(opened(written.data), inks.convert("RGB"))
+    assert "through its ICC profile" in written.losses[0]
+    assert "icc_profile" not in opened(written.data).info
+    assert "without its ICC profile" in write_image(picture(4, dtype, cmyk=True), PNG).losses[0]
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize(
+    ("extension", "magic", "mode"), [(".pbm", b"P4", "1"), (".pgm", b"P5", "L"), (".ppm", b"P6", "RGB")]
+)
+def test_each_netpbm_extension_gets_its_own_kind(extension, magic, mode, channels):
+    written = write_image(picture(channels, metadata=Metadata()), format_for(extension))
+    assert written.data.startswith(magic)
+    expected = Image.fromarray(ramp(channels)).convert("RGB" if mode == "RGB" else "L")
+    assert np.array_equal(opened(written.data), expected.convert(mode, dither=Image.Dither.NONE))
+    assert len(written.losses) == (channels == 3 and mode != "RGB") + (mode == "1")
+
+
+def test_deep_grey_stays_deep_in_a_ppm():
+    back = read_image(write_image(picture(1, np.uint16), format_for(".ppm")).data)
+    assert np.array_equal(back.samples, np.dstack([ramp(1, np.uint16)] * 3))
+
+
+def test_a_pfm_holds_floats_from_0_to_1():
+    grey = write_image(picture(1, np.uint16), format_for(".pfm")).data
+    assert np.allclose(opened(grey), ramp(1, np.uint16) / 65535)
+    *header, floats = write_image(picture(3), format_for(".pfm")).data.split(b"\n", 3)
+    assert header == [b"PF", b"40 24", b"-1.0"]
+    assert np.allclose(np.frombuffer(floats, "<f4").reshape(24, 40, 3), ramp()[::-1] / 255)
+
+
+def test_the_resolution_turns_with_the_pixels():
+    written = write_image(picture(metadata=replace(METADATA, exif=exif(6)[6:])), format_for(".bmp"))
+    assert opened(written.data).info["dpi"] == pytest.approx((127, 254), abs=0.1)

@@ -151,3 +151,14 @@ def test_derived_codes_have_at_most_16_bits_and_leave_all_ones_free():
     table = derive_table([2**power for power in range(30)] + [0] * 226)
     assert table.symbols == bytes(range(29, -1, -1))
     assert sum(count * 2 ** (15 - index) for index, count in enumerate(table.counts)) == 2**16 - 1
+
+
+@pytest.mark.parametrize("segment", [b"\xff\xe1\0\0", b"\xff\xee\0\1", b"\xff\xfe\0\0"])
+@pytest.mark.parametrize("kind", ["grey", "progressive grey"])
+def test_a_segment_too_short_for_its_own_length_is_passed_over_as_libjpeg_does(kind, segment):
+    plain = sample(kind)
+    for position in (2, plain.rindex(b"\xff\xda")):
+        original = plain[:position] + segment + plain[position:]
+        assert np.array_equal(pixels(original), pixels(plain))
+        assert (parsed(original).end, parsed(original).complete) == (len(original), True)
+        assert rebuilt(original) == original

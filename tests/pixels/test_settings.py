@@ -28,3 +28,12 @@ def test_two_targets_are_refused():
 
 def test_numpy_numbers_are_accepted():
     assert Settings(quality=np.int64(80), target_psnr=np.float32(33)).quality == 80
+
+
+@pytest.mark.parametrize(
+    "options", [{"quality": "80"}, {"tune": 1}, {"target_size": 1.5}, {"target_psnr": "40"}]
+)
+def test_a_value_of_the_wrong_type_is_both_a_type_error_and_a_value_error(options):
+    with pytest.raises(TypeError) as raised:
+        Settings(**options)
+    assert isinstance(raised.value, ValueError)

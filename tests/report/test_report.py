@@ -10,6 +10,7 @@ import pytest
 
 from dctcodec.report import Grid, Line, LinePlot, Report, Section, Table, to_csv, to_json, to_text
 from dctcodec.report.page import to_html
+from dctcodec.report.plots import to_svg
 
 NAME = '<b>"\x1b[31m\udcff$\\frac$'
 SHOWN = '<b>"\\x1b[31m\\xff$\\frac$'
@@ -66,3 +67,8 @@ def test_plots_are_inside_the_page():
     for source in sources:
         svg = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
         assert ElementTree.fromstring(svg).tag.endswith("svg")
+
+
+def test_a_heat_map_says_when_its_colours_are_clipped():
+    assert b"the largest is 500" in to_svg(Grid("", [[500, 1], [2, 3]]))
+    assert b"clipped" not in to_svg(Grid("", np.ones((2, 2))))
