@@ -34,7 +34,7 @@ PNG = Format("PNG", ("1", "P", *_WITH_ALPHA), True, _PNG_METADATA, writer="png_w
 TIFF = Format(
     "TIFF", ("1", "P", *_WITH_ALPHA, "CMYK"), True, (*_PHOTO, "dpi", "iptc"), writer="tiff_writer.write"
 )
-PNM = Format("PNM", ("1", "L", "RGB"), True, writer="pnm.write")
+PNM = Format("PNM", ("1", "L", "RGB"), True, writer="pnm_writer.write")
 JPEG = Format("JPEG", ("L", "RGB", "CMYK"), False, (*_PHOTO, "dpi", "comment"), {"quality": 95}, _LOSSY)
 AVIF = Format("AVIF", ("L", "RGB", "RGBA"), False, (*_PHOTO, "cICP"), caveat=_LOSSY, writer="avif.write")
 DEEP_AVIF = replace(AVIF, deep=True, metadata=("cICP",), caveat=f"{_LOSSY}, and holds 12 bits at most")
@@ -49,7 +49,7 @@ _BY_EXTENSION = {
     ".ppm": replace(PNM, name="PPM", modes=("RGB",)),
     ".pgm": replace(PNM, name="PGM", modes=("L",)),
     ".pbm": replace(PNM, name="PBM", modes=("1",)),
-    ".pfm": Format("PFM", deep=True, writer="pnm.write_floats"),
+    ".pfm": Format("PFM", deep=True, writer="pnm_writer.write_floats"),
     ".jxl": Format("JPEG XL", _WITH_ALPHA, True, ("exif", "xmp", "cICP"), writer="jxl.write"),
     ".bw": Format("SGI", ("L",)),
     ".rgb": Format("SGI", ("RGB",)),

@@ -77,8 +77,9 @@ def read(data: bytes, request: Request) -> Picture:
 
 def write_codestream(picture: Picture) -> bytes:
     """Without loss."""
-    options = {"codecformat": "j2k", "reversible": True, "planar": False}
-    return bytes(imagecodecs.jpeg2k_encode(picture.to_array(), 0, **options))  # type: ignore[arg-type]
+    return bytes(
+        imagecodecs.jpeg2k_encode(picture.to_array(), 0, codecformat="j2k", reversible=True, planar=False)
+    )
 
 
 def write(picture: Picture) -> bytes:

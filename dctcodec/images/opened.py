@@ -42,12 +42,13 @@ def _source(image: Image.Image) -> bytes:
     """The file behind an image, for what Pillow does not pass on. Empty if it is out of reach."""
     if image.format not in ("AVIF", "PNG", "TIFF"):
         return b""
-    for file in (getattr(image, "fp", None), getattr(image, "_fp", None)):
+    files: list[Any] = [getattr(image, name, None) for name in ("fp", "_fp")]
+    for file in files:
         with suppress(AttributeError, OSError, ValueError):  # there is none, or it is closed
-            position = file.tell()  # type: ignore[union-attr]
-            file.seek(0)  # type: ignore[union-attr]
-            data: bytes = file.read()  # type: ignore[union-attr]
-            file.seek(position)  # type: ignore[union-attr]
+            position = file.tell()
+            file.seek(0)
+            data: bytes = file.read()
+            file.seek(position)
             if signatures.format_of(data) == image.format:
                 return data
     if os.path.isfile(path := getattr(image, "filename", "")):

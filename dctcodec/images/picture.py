@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, BinaryIO, Literal, Self
+from typing import Any, BinaryIO, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +21,7 @@ FLOAT_SAMPLES = "floating-point samples are not supported: convert them to 8 or 
 _BAND_PIXELS = 1 << 16
 
 
-@dataclass(frozen=True, eq=False)
-class Palette:
+class Palette(NamedTuple):
     colours: Samples
     """`[entries, 3]`, or `[entries, 4]` with alpha, in the source's order. Only TIFF's can have 16 bits."""
     indices: NDArray[Any]
@@ -93,8 +92,8 @@ class Picture:
             colours = np.vstack([colours, np.tile(black, (lacking, 1))])
         grey = not metadata.icc_profile and (colours[:, :3] == colours[:, :1]).all()
         picture = cls.from_array(_look_up(colours[:, 2:] if grey else colours, palette.indices))
-        palette = replace(palette, colours=colours)
-        return replace(picture, metadata=metadata, palette=palette, bits=None if bits == 8 else bits)
+        palette = Palette(colours, palette.indices)
+        return replace(picture, metadata=metadata, palette=palette, bits=None if bits in (8, 16) else bits)
 
     def to_array(self) -> Samples:
         """The inverse of `from_array`; plain grey has two dimensions."""
@@ -151,7 +150,7 @@ class Picture:
     def rearranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
         """With the pixels cropped or turned by a function of any `[height, width, ...]` array."""
         alpha = None if self.alpha is None else move(self.alpha)
-        palette = self.palette and replace(self.palette, indices=move(self.palette.indices))
+        palette = Palette(self.palette.colours, move(self.palette.indices)) if self.palette else None
         return replace(self, samples=move(self.samples), alpha=alpha, palette=palette)
 
     def narrowed(self) -> Self:

@@ -122,16 +122,14 @@ def from_pillow(image: Image.Image, key: int | None = None) -> Picture:
     if image.mode in ("P", "PA"):
         return _from_palette(image, metadata)
     if image.mode in ("1", "L") or image.mode.startswith("I"):
-        return replace(
-            _from_grey(image, image.info.get("transparency") if key is None else key), metadata=metadata
-        )
+        key = image.info.get("transparency") if key is None else key
+        return replace(_from_grey(image, key), metadata=metadata)
     mode = "CMYK" if image.mode == "CMYK" else "LA" if image.mode in ("LA", "La") else "RGB"
     mode += "A" * (mode == "RGB" and image.has_transparency_data)
     picture = replace(Picture.from_array(_copy_out(image, mode), cmyk=mode == "CMYK"), metadata=metadata)
     if image.mode == "LAB":  # its profile does not describe the RGB that it has become
-        return replace(picture, metadata=metadata.without(["icc_profile"])).altered(
-            "Lab is converted to sRGB"
-        )
+        picture = replace(picture, metadata=metadata.without(["icc_profile"]))
+        return picture.altered("Lab is converted to sRGB")
     if image.mode in ("YCbCr", "HSV", "La", "RGBa"):
         return picture.altered(f"{image.mode} is converted to {mode}")
     return picture
@@ -214,13 +212,9 @@ def _from_palette(image: Image.Image, metadata: Metadata) -> Picture:
         colours = np.vstack([colours, np.zeros((len(alphas) - len(colours), 4), np.uint8)])
     colours[: len(alphas), 3] = np.frombuffer(alphas, np.uint8)[: len(colours)]
     array = _copy_out(image, image.mode)
-    if image.mode == "PA":
-        return Picture.from_palette(Palette(colours[:, :3], array[..., 0]), metadata).with_alpha(
-            array[..., 1]
-        )
-    return Picture.from_palette(
-        Palette(colours[:, : 3 + image.has_transparency_data], array[..., 0]), metadata
-    )
+    has_alpha = image.mode == "P" and image.has_transparency_data
+    picture = Picture.from_palette(Palette(colours[:, : 3 + has_alpha], array[..., 0]), metadata)
+    return picture.with_alpha(array[..., 1]) if image.mode == "PA" else picture
 
 
 def _from_grey(image: Image.Image, key: object) -> Picture:
@@ -234,6 +228,6 @@ def _from_grey(image: Image.Image, key: object) -> Picture:
     picture = replace(Picture.from_array(grey), bits=1 if image.mode == "1" else None)
     if not isinstance(key, int):
         return picture
-    if image.mode == "1" and key:  # before Pillow 12 the white of the key is 1, and that of the pixels 255
+    if image.mode == "1" and key:  # Pillow 11 gives a white key as 1, and white pixels as 255
         key = 255
     return replace(picture, alpha=(grey != key) * grey.dtype.type(picture.white))

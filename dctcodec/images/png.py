@@ -2,6 +2,8 @@
 
 import re
 import struct
+import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -42,7 +44,9 @@ def read(data: bytes, request: Request) -> Picture:
         image.info = {key: value for key, value in info.items() if not isinstance(value, str)}
         deep = data[_DEPTH_AT] == 16 and image.mode != "I;16"
         picture = _read_deep(data, image) if deep else pixels_of(image, data)
-    chunks, end = _split(data, (*PNG_CHUNKS, _GAIN_MAP))
+    if not all(_has_right_checksum(data, span) for kind, span in _walk(data) if kind == b"IDAT"):
+        picture = picture.altered("the pixels fail their checksum")  # which Pillow does not look at
+    chunks, end = _chunks(data, (*PNG_CHUNKS, _GAIN_MAP)), _end(data)
     kept = tuple(chunk for chunk in chunks if _travels_as_chunk(chunk))
     others = [extras.GAIN_MAP for chunk in chunks if chunk.kind == _GAIN_MAP] + extras.in_trailer(data[end:])
     metadata = _with_text_fields(replace(picture.metadata, png=kept), info)
@@ -74,7 +78,7 @@ def with_chunks_of(metadata: Metadata, image: Image.Image, source: bytes) -> Met
     if image.format == "PNG":
         if isinstance(aspect := info.get("aspect"), tuple):
             chunks.append(PngChunk(b"pHYs", struct.pack(">IIB", *aspect, 0)))
-        chunks += [chunk for chunk in _split(source, _UNKNOWN_TO_PILLOW)[0] if not metadata.chunk(chunk.kind)]
+        chunks += [chunk for chunk in _chunks(source, _UNKNOWN_TO_PILLOW) if not metadata.chunk(chunk.kind)]
         texts = PngImagePlugin.PngInfo()
         # A copy made by `pickle` or `deepcopy` has only `info`.
         for keyword, text in getattr(image, "text", info).items():
@@ -101,19 +105,30 @@ def _read_deep(data: bytes, image: Image.Image) -> Picture:
     return replace(Picture.from_array(imagecodecs.png_decode(data)), metadata=metadata)
 
 
-def _split(data: bytes, kinds: tuple[bytes, ...]) -> tuple[list[PngChunk], int]:
-    """The chunks of some kinds, and the position after the last chunk of all."""
-    chunks: list[PngChunk] = []
+def _walk(data: bytes) -> Iterator[tuple[bytes, slice]]:
+    """The type of each whole chunk, and where its data is."""
     position, kind = len(signatures.PNG), b""
     while kind != b"IEND":
         length, kind = int.from_bytes(data[position : position + 4]), data[position + 4 : position + 8]
-        end = position + 12 + length
-        if end > len(data):
-            return chunks, len(data)
-        if kind in kinds:
-            chunks.append(PngChunk(kind, data[position + 8 : end - 4]))
-        position = end
-    return chunks, position
+        position += 12 + length
+        if position > len(data):
+            return
+        yield kind, slice(position - 4 - length, position - 4)
+
+
+def _chunks(data: bytes, kinds: tuple[bytes, ...]) -> list[PngChunk]:
+    return [PngChunk(kind, data[span]) for kind, span in _walk(data) if kind in kinds]
+
+
+def _end(data: bytes) -> int:
+    return next((span.stop + 4 for kind, span in _walk(data) if kind == b"IEND"), len(data))
+
+
+def _has_right_checksum(data: bytes, span: slice) -> bool:
+    return (
+        zlib.crc32(memoryview(data)[span.start - 4 : span.stop]).to_bytes(4)
+        == data[span.stop : span.stop + 4]
+    )
 
 
 def _keyword(chunk: PngChunk) -> str:

@@ -38,8 +38,6 @@ def _write_small_values(picture: Picture) -> bytes | None:
     """A palette image, or grey of 1, 2 or 4 bits, if the picture was one and PNG can say the same."""
     if picture.palette:
         colours, indices = picture.palette.colours, picture.palette.indices
-        if len(colours) > 256:
-            return None
         bits = next(
             bits for bits in (1, 2, 4, 8) if bits >= min(picture.bits or 1, 8) and len(colours) <= 1 << bits
         )

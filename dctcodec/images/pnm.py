@@ -1,6 +1,5 @@
-"""Netpbm's files, with any maximum value: Pillow would narrow those above 255. Only PBM is left to it."""
+"""Reading PGM, PPM and PAM, with any maximum value. Pillow narrows those above 255, and slowly."""
 
-import io
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from dctcodec.errors import Damaged, Unsupported
 from dctcodec.images.metadata import Metadata
-from dctcodec.images.picture import Picture, bands, rescale
+from dctcodec.images.picture import Picture, rescale
 from dctcodec.images.request import Request
 from dctcodec.limits import check_pixels
 
@@ -63,27 +62,6 @@ def read(data: bytes, request: Request) -> Picture:
         picture = picture.altered(f"samples over the maximum of {header.maxval} are clipped")
     several = re.match(rb"\s*+P[1-7]\s", rest)
     return picture.noting("only the first of several images is used") if several else picture
-
-
-def write(picture: Picture) -> bytes:
-    """PBM, PGM or PPM, whichever fits."""
-    if picture.is_bilevel:
-        return b"P4\n%d %d\n" % picture.size + np.packbits(picture.samples[..., 0] == 0, axis=1).tobytes()
-    maxval = min(picture.metadata.maxval or picture.white, picture.white)
-    samples = picture.samples if maxval == picture.white else rescale(picture.samples, picture.white, maxval)
-    file = io.BytesIO()
-    file.write(b"P%d\n%d %d\n%d\n" % (5 if picture.mode == "L" else 6, *picture.size, maxval))
-    Picture(samples).write_samples(file, ">")
-    return file.getvalue()
-
-
-def write_floats(picture: Picture) -> bytes:
-    """PFM: from 0 to 1, little-endian, and the bottom row first."""
-    file = io.BytesIO()
-    file.write(b"P%b\n%d %d\n-1.0\n" % (b"f" if picture.mode == "L" else b"F", *picture.size))
-    for band in bands(picture.size):
-        file.write((picture.samples[::-1][band] / picture.white).astype("<f4").tobytes())
-    return file.getvalue()
 
 
 def _read_header(data: bytes) -> _Header:

@@ -1,62 +1,37 @@
 """Reading TIFF, through tifffile. libtiff decodes faxes, YCbCr and the rarer kinds of JPEG."""
 
-import io
-import math
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import imagecodecs
 import numpy as np
-import tifffile
 from numpy.typing import NDArray
 from PIL import Image
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, SAMPLEFORMAT, TiffPage
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
-from dctcodec.errors import Damaged, LimitExceeded, Unsupported
-from dctcodec.images import exif, orientation, pillow, signatures, tiff_tags
+from dctcodec.errors import Damaged, Unsupported
+from dctcodec.images import exif, extras, orientation, pillow, tiff_pages, tiff_tags
 from dctcodec.images.metadata import Metadata
-from dctcodec.images.picture import FLOAT_SAMPLES, Palette, Picture
+from dctcodec.images.picture import Palette, Picture
 from dctcodec.images.request import Request
-from dctcodec.limits import check_pixels
+from dctcodec.images.tiff_pages import COLOURS, FAXES
 
-_COLOURS: dict[int, int] = {
-    **dict.fromkeys(
-        [PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MASK, PHOTOMETRIC.PALETTE], 1
-    ),
-    **dict.fromkeys([PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR, PHOTOMETRIC.CIELAB], 3),
-    PHOTOMETRIC.SEPARATED: 4,
-}
-"""The number of colour channels in each colour space that is read."""
-_RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
-_FAX = (2, 3, 4, 32771)
-_THUNDERSCAN = 32809
-_INK_SET, _CMYK_INKS = 332, 1
-_MAX_EXTRA_CHANNELS = 4
-_MAX_PAGES = 65536
-_NO_DIRECTORY = "the image cannot be read: its TIFF directory is missing or cut short"
-_ROOMY_TILE_PIXELS = 1 << 24
-"""Even a tiny image may come in tiles of this size."""
+_JPEGS = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 
 
 def read(data: bytes, request: Request) -> Picture:
-    try:
-        file = tifffile.TiffFile(io.BytesIO(data), is_lsm=False, is_ndpi=False, is_scanimage=False)
-    except tifffile.TiffFileError:
-        raise Damaged(_NO_DIRECTORY) from None
-    with file:
-        pages = _all_pages(file)
-        whole = _whole_pages(pages)
-        page = whole[request.choose_frame(len(whole))]
-        _check_variant(page)
-        _check_extent(page, len(data), request.max_pixels)
+    with tiff_pages.open_file(data) as file:
+        page = tiff_pages.choose(file, request)
         tags = exif.read_directory(data, page.offset)
         metadata = tiff_tags.metadata_of(tags)
-        picture = _interpret(_decode(data, page, metadata), page, metadata)
-    picture = picture.noting(*tiff_tags.omissions_of(tags))
-    if not page.is_mask and any(other.is_mask for other in pages):
-        picture = picture.altered("the TIFF's transparency mask is left out")
+        picture = _interpret(_decode(data, page, metadata), page, metadata).noting(
+            *tiff_tags.omissions_of(tags)
+        )
+        if tiff_pages.has_mask(file, page):
+            picture = picture.altered("the TIFF's transparency mask is left out")
+        if tiff_pages.has_further_images(page):
+            picture = picture.noting(*extras.left_out([extras.SECOND_PICTURE]))
     if picture.depth == 16:
         return picture
     # Like Pillow, turn what has 8 bits.
@@ -65,140 +40,58 @@ def read(data: bytes, request: Request) -> Picture:
     return replace(picture, metadata=replace(picture.metadata, exif=exif.write_exif(kept)))
 
 
-def _all_pages(file: tifffile.TiffFile) -> list[TiffPage]:
-    chain: dict[int, TiffPage] = {}
-    for page in islice(file.pages, _MAX_PAGES + 1):
-        if page.offset in chain:
-            break
-        chain[page.offset] = page.aspage()
-    if len(chain) > _MAX_PAGES:
-        raise LimitExceeded(f"the TIFF has more than {_MAX_PAGES} pages")
-    pages = list(chain.values())
-    # A thumbnail may come first, with the photograph below it. Camera raw files are made so.
-    if pages and pages[0].subifds and (_is_reduced(pages[0]) or not pages[0].imagewidth):
-        pages += [page.aspage() for page in islice(pages[0].pages or (), _MAX_PAGES)]
-    if any(page.is_dng or page.photometric in _RAW for page in pages):
-        raise Unsupported(signatures.CAMERA_RAW)
-    pages = [page for page in pages if page.imagewidth and page.imagelength]
-    if not pages:
-        raise Damaged(_NO_DIRECTORY)
-    return pages
-
-
-def _is_reduced(page: TiffPage) -> bool:
-    return bool(page.is_reduced or page.tags.valueof("SubfileType") == tifffile.OFILETYPE.REDUCEDIMAGE)
-
-
-def _whole_pages(pages: list[TiffPage]) -> list[TiffPage]:
-    """Without thumbnails, masks and the smaller levels of a pyramid."""
-    if whole := [page for page in pages if not _is_reduced(page) and not page.is_mask]:
-        return whole
-    if pages[0].subifds and not pages[0].is_tiled:  # the photograph is in a form that only its maker knows
-        raise Unsupported(signatures.CAMERA_RAW)
-    largest = max(page.imagewidth for page in pages)
-    return [page for page in pages if page.imagewidth == largest]
-
-
-def _check_variant(page: TiffPage) -> None:
-    colours, bits = _COLOURS.get(page.photometric), page.bitspersample
-    if page.sampleformat == SAMPLEFORMAT.IEEEFP:
-        raise Unsupported(FLOAT_SAMPLES)
-    if page.sampleformat not in (SAMPLEFORMAT.UINT, SAMPLEFORMAT.INT, SAMPLEFORMAT.VOID):
-        variant = "complex or mixed types of samples"
-    elif colours is None:
-        variant = f"the colour space {getattr(page.photometric, 'name', page.photometric)}"
-    elif not isinstance(bits, int):
-        variant = f"channels of different depths {bits}"
-    elif page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.YCBCR) and bits != 8:
-        variant = f"{bits}-bit {'Lab' if page.photometric == PHOTOMETRIC.CIELAB else 'YCbCr'} colour"
-    elif page.sampleformat == SAMPLEFORMAT.INT and bits not in (8, 16, 32):
-        variant = f"signed {bits}-bit samples"
-    elif bits > 16 and bits != 32:
-        variant = f"{bits}-bit samples"
-    elif not colours <= page.samplesperpixel <= colours + _MAX_EXTRA_CHANNELS:
-        variant = f"{page.samplesperpixel} channels in {PHOTOMETRIC(page.photometric).name}"
-    elif colours == 4 and page.tags.valueof(_INK_SET, _CMYK_INKS) != _CMYK_INKS:
-        variant = "inks other than CMYK"
-    elif page.imagedepth > 1:
-        variant = f"a volume of {page.imagedepth} slices"
-    elif (
-        page.compression not in (*_FAX, _THUNDERSCAN) and page.compression not in tifffile.TIFF.DECOMPRESSORS
-    ):
-        variant = f"the compression {getattr(page.compression, 'name', page.compression)}"
-    else:
-        return
-    raise Unsupported(f"a TIFF with {variant} is not supported")
-
-
-def _check_extent(page: TiffPage, file_size: int, max_pixels: int) -> None:
-    """tifffile would make zeros of what is missing."""
-    check_pixels(page.imagewidth, page.imagelength, max_pixels)
-    check_pixels(page.tilewidth, page.tilelength, max(max_pixels, _ROOMY_TILE_PIXELS))
-    offsets, counts = page.dataoffsets, page.databytecounts
-    # Some writers give the last plain strip a full length. A real lack of bytes shows in decoding.
-    lengths = [1] * len(counts) if page.compression == COMPRESSION.NONE else counts
-    missing = min(len(offsets), len(counts)) < math.prod(page.chunked) and not page.is_contiguous
-    if (
-        missing
-        or not any(counts)
-        or any(sum(pair) > file_size for pair in zip(offsets, lengths, strict=False))
-    ):
-        raise Damaged("the image is cut short")
-
-
 def _is_converted_by_libtiff(page: TiffPage) -> bool:
     if page.compression == COMPRESSION.JPEG:
         return page.planarconfig == PLANARCONFIG.SEPARATE and page.samplesperpixel == 3
     return page.compression == COMPRESSION.OJPEG or page.photometric == PHOTOMETRIC.YCBCR
 
 
+def _render(data: bytes, page: TiffPage, metadata: Metadata) -> NDArray[Any]:
+    """As RGBA, by libtiff. Of an orientation it applies the flips alone, which are their own inverse."""
+    rgba = imagecodecs.tiff_decode(data, page.index, asrgb=True)
+    rgba = rgba.reshape(page.imagelength, page.imagewidth, -1)
+    return orientation.turn(rgba, ((orientation.in_exif(metadata.exif) or 1) - 1) % 4 + 1)
+
+
 def _decode(data: bytes, page: TiffPage, metadata: Metadata) -> NDArray[Any]:
     """`[height, width, channels]`, with YCbCr as RGB."""
-    size, index = (page.imagelength, page.imagewidth), page.index
+    if page.compression in FAXES:
+        grey = _render(data, page, metadata)[..., :1]
+        stored = ~grey if page.photometric == PHOTOMETRIC.MINISWHITE else grey
+        return np.asarray(stored >> 8 - page.bitspersample)
     if _is_converted_by_libtiff(page):
-        rgba = imagecodecs.tiff_decode(data, index, asrgb=True).reshape(*size, -1)
-        # Of an orientation, libtiff applies the flips alone. They are their own inverse.
-        flips = ((orientation.in_exif(metadata.exif) or 1) - 1) % 4 + 1
-        return orientation.turn(rgba[..., : _COLOURS[page.photometric]], flips)
-    if page.compression in (*_FAX, _THUNDERSCAN):
-        return np.asarray(imagecodecs.tiff_decode(data, index)).reshape(*size, 1)
+        return _render(data, page, metadata)[..., : COLOURS[page.photometric]]
     planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
     return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, 2)
 
 
 def _interpret(array: NDArray[Any], page: TiffPage, metadata: Metadata) -> Picture:
-    colours = _COLOURS[page.photometric]
-    extras = page.samplesperpixel - colours
-    meanings = tuple(page.extrasamples or [EXTRASAMPLE.UNASSALPHA] * (extras == 1))[
-        : array.shape[2] - colours
-    ]
-    which = next((index for index, meaning in enumerate(meanings) if meaning in _ALPHAS), None)
+    colours = COLOURS[page.photometric]
+    spare = page.samplesperpixel - colours
+    meanings = page.extrasamples or (EXTRASAMPLE.UNASSALPHA,) * (spare == 1)
+    which = next(
+        (i for i, meaning in enumerate(meanings[: array.shape[2] - colours]) if meaning in _ALPHAS), None
+    )
     if which:
         array = array[..., [*range(colours), colours + which]]
     array = array[..., : colours + (which is not None)]
 
     picture = _in_plain_colours(array.view(np.uint8) if array.dtype == bool else array, page, metadata)
-    if which is not None and meanings[which] == EXTRASAMPLE.ASSOCALPHA and picture.alpha is not None:
+    if which is not None and meanings[which] == EXTRASAMPLE.ASSOCALPHA:
         picture = picture.unpremultiplied()
-    if extras > (which is not None):
+    if spare > (which is not None):
         picture = picture.altered("the TIFF's extra channels are left out")
-    if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in (
-        COMPRESSION.JPEG,
-        COMPRESSION.OJPEG,
-    ):
+    if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEGS:
         picture = picture.altered("YCbCr is converted to RGB")
     return picture
 
 
 def _in_plain_colours(array: NDArray[Any], page: TiffPage, metadata: Metadata) -> Picture:
     """From the colour channels, and alpha if there is one more."""
-    bits, colours = page.bitspersample, _COLOURS[page.photometric]
-    if (
-        array.itemsize > 1
-        and (array.dtype.kind == "i" or bits > 16)
-        and 0 <= array.min() <= array.max() < 65536
-    ):
-        array, bits = array.astype(np.uint16), 16  # a wider type than the values need, as Pillow writes
+    bits, colours = page.bitspersample, COLOURS[page.photometric]
+    is_wide = bits > 16 or array.dtype == np.int16
+    if is_wide and 0 <= array.min() <= array.max() <= 65535:  # as in the files that Pillow writes for mode I
+        array, bits = array.astype(np.uint16), 16
     if bits > 16:
         raise Unsupported(f"a TIFF with {bits}-bit samples outside 0 to 65535 is not supported")
     if page.photometric == PHOTOMETRIC.PALETTE:

@@ -4,7 +4,7 @@ import importlib
 from dataclasses import dataclass, replace
 
 from dctcodec.errors import Error, Unsupported, explain
-from dctcodec.images import cicp, orientation
+from dctcodec.images import orientation
 from dctcodec.images.fitting import fit
 from dctcodec.images.formats import AVIF, DEEP_AVIF, JPEG, PNG, PNM, TIFF, Format, format_for
 from dctcodec.images.picture import Picture
@@ -44,14 +44,19 @@ def write_image(picture: Picture, format: Format) -> ImageFile:
 
 def _needs_deep_avif(picture: Picture) -> bool:
     """One library writes AVIF's depth and another its metadata. Only for HDR does depth matter more."""
+    from dctcodec.images import cicp
+
     at_stake = {*picture.metadata.names()} & {*AVIF.metadata} - {*DEEP_AVIF.metadata}
     return picture.depth == 16 and (cicp.is_hdr(picture.metadata) or not at_stake)
 
 
 def _in_a_form_of(format: Format, picture: Picture) -> Picture:
     """Without a palette or a single bit, if the format has none. The samples say the same."""
-    if picture.palette and ("P" not in format.modes or (format.name == "TGA" and picture.alpha is not None)):
-        return replace(picture, palette=None, bits=None)
+    if picture.palette:
+        fits = len(picture.palette.colours) <= 256 and not (
+            format.name == "TGA" and picture.alpha is not None
+        )
+        return picture if fits and "P" in format.modes else replace(picture, palette=None, bits=None)
     return replace(picture, bits=None) if picture.is_bilevel and "1" not in format.modes else picture
 
 

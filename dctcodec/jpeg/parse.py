@@ -103,7 +103,7 @@ class _Parser:
             self.parts.append(Literal(END_OF_IMAGE))
             self._end += len(END_OF_IMAGE)
         notes = [part.notes for part in self.parts if isinstance(part, CodedScan)]
-        lacking = any(piece.missing_blocks for scan in notes for piece in (scan, *scan.gaps))
+        lacking = any(scan.missing_blocks or any(gap.missing_blocks for gap in scan.gaps) for scan in notes)
         complete = self._headers.has_all_bits() and not lacking
         return ParsedImage(tuple(self.parts), padded, tuple(planes), self._end, complete)
 

@@ -22,11 +22,13 @@ from tests.files import (
     heic_file,
     image_file,
     opened,
+    png_chunk,
     ramp,
     tiff_file,
     turned,
     values,
     widened,
+    with_png_chunks,
 )
 
 CHANNELS = [1, 2, 3, 4]
@@ -62,6 +64,15 @@ def test_tiff_by_tifffile(bits, colours, planar, layout):
     for way in range(1, 9):
         data = tiff_file(stored, **options, **TIFF_LAYOUTS[layout], extratags=[(274, "H", 1, way)])
         assert np.array_equal(tifffile.imread(io.BytesIO(data)), stored)
+        assert_holds(data, array, bits, way)
+
+
+@pytest.mark.parametrize("channels", CHANNELS)
+@pytest.mark.parametrize("bits", [8, 16])
+def test_png_by_imagecodecs(bits, channels):
+    array = values(channels, bits)
+    for way in range(1, 9):
+        data = with_png_chunks(bytes(imagecodecs.png_encode(array)), png_chunk(b"eXIf", exif(way)[6:]))
         assert_holds(data, array, bits, way)
 
 

@@ -213,6 +213,7 @@ def test_the_profile_of_a_bmp_is_kept():
     [
         (image_file(ramp(), "SGI", bpc=2), "16-bit samples are narrowed to 8"),
         (image_file(Image.fromarray(ramp()).convert("LAB"), "TIFF"), "Lab is converted to sRGB"),
+        (image_file(ramp())[:-16] + bytes(4) + png_chunk(b"IEND", b""), "the pixels fail their checksum"),
         (b"P2 1 1 9 70000", "samples over the maximum of 9 are clipped"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -57,6 +57,12 @@ def test_thumbnails_and_pyramids_are_not_pages(layouts):
     assert picture.omissions == ()
 
 
+def test_a_mask_and_a_second_picture_below_the_page_are_named():
+    mask = {"subfiletype": 4, "photometric": "mask"}
+    assert "transparency mask" in read_image(pages((ramp(), {}), (ramp(1) > 99, mask))).inexact
+    assert "second picture" in read_image(pages((ramp(), {"subifds": 1}), (~ramp(), {}))).omissions[0]
+
+
 def test_frames_count_whole_pages():
     data = pages((ramp(), {}), (SMALL, REDUCED), (~ramp(), {}), (SMALL, REDUCED))
     assert np.array_equal(read_image(data, frame=1).samples, ~ramp())
