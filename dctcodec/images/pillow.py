@@ -95,7 +95,7 @@ def open_file(data: bytes, name: str | None) -> ImageFile.ImageFile:
     except UnidentifiedImageError:
         if name is None:
             raise
-        raise Damaged(f"the {name} image cannot be read: its header is broken or of a rare kind") from None
+        raise Damaged(f"the image cannot be read as {name}: its header is broken or of a rare kind") from None
     if image.format in NOT_READ:
         raise Unsupported(f"{image.format} files are not supported")
     return image

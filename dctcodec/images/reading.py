@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dctcodec.errors import Damaged, Error, Unsupported, explain
 from dctcodec.images import signatures
 from dctcodec.images.picture import FLOAT_SAMPLES, Picture
-from dctcodec.images.request import Request
 from dctcodec.limits import MAX_PIXELS
 
 _READERS = {
@@ -33,6 +32,7 @@ def read_image(
     `frame` counts from 0, and must be given for an animation or a file of several pages.
     """
     from dctcodec.images import pillow, pnm
+    from dctcodec.images.request import Request
 
     if isinstance(source, bytes):
         data = source
@@ -55,4 +55,4 @@ def read_image(
             f"this variant of {name or 'its format'} is not supported: {explain(error)}"
         ) from error
     except Exception as error:  # the libraries raise a dozen types for a broken file
-        raise Damaged(f"the {name and name + ' '}image cannot be read: {explain(error)}") from error
+        raise Damaged(f"the image cannot be read{name and ' as ' + name}: {explain(error)}") from error

@@ -10,7 +10,7 @@ from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
 from dctcodec.errors import Damaged, Unsupported
-from dctcodec.images import exif, extras, orientation, pillow, tiff_pages, tiff_tags
+from dctcodec.images import exif, orientation, pillow, tiff_pages, tiff_tags
 from dctcodec.images.metadata import Metadata
 from dctcodec.images.picture import Palette, Picture
 from dctcodec.images.request import Request
@@ -22,16 +22,13 @@ _JPEGS = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 
 def read(data: bytes, request: Request) -> Picture:
     with tiff_pages.open_file(data) as file:
-        page = tiff_pages.choose(file, request)
-        tags = exif.read_directory(data, page.offset)
+        choice = tiff_pages.choose(file, request)
+        tags = exif.read_directory(data, choice.page.offset)
         metadata = tiff_tags.metadata_of(tags)
-        picture = _interpret(_decode(data, page, metadata), page, metadata).noting(
-            *tiff_tags.omissions_of(tags)
-        )
-        if tiff_pages.has_mask(file, page):
-            picture = picture.altered("the TIFF's transparency mask is left out")
-        if tiff_pages.has_further_images(page):
-            picture = picture.noting(*extras.left_out([extras.SECOND_PICTURE]))
+        picture = _interpret(_decode(data, choice.page, metadata), choice.page, metadata)
+    picture = picture.noting(*choice.omissions, *tiff_tags.omissions_of(tags))
+    if choice.has_mask:
+        picture = picture.altered("the TIFF's transparency mask is left out")
     if picture.depth == 16:
         return picture
     # Like Pillow, turn what has 8 bits.

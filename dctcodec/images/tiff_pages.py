@@ -2,13 +2,14 @@
 
 import io
 import math
+from dataclasses import dataclass
 from itertools import islice
 
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC, SAMPLEFORMAT, TiffPage
 
 from dctcodec.errors import Damaged, LimitExceeded, Unsupported
-from dctcodec.images import signatures
+from dctcodec.images import extras, signatures
 from dctcodec.images.picture import FLOAT_SAMPLES
 from dctcodec.images.request import Request
 from dctcodec.limits import check_pixels
@@ -39,21 +40,36 @@ def open_file(data: bytes) -> tifffile.TiffFile:
         raise Damaged(_NO_DIRECTORY) from None
 
 
-def choose(file: tifffile.TiffFile, request: Request) -> TiffPage:
-    whole = _whole_pages(_all_pages(file))
+@dataclass(frozen=True)
+class Choice:
+    page: TiffPage
+    has_mask: bool
+    omissions: tuple[str, ...]
+
+
+def choose(file: tifffile.TiffFile, request: Request) -> Choice:
+    pages, omissions = _all_pages(file), []
+    whole = _whole_pages(pages)
+    if request.frame is None and _is_pyramid(whole):
+        del whole[1:]
+        omissions.append("smaller pages are taken for copies of the first, and left out; --frame chooses one")
     page = whole[request.choose_frame(len(whole))]
     _check_variant(page)
     _check_extent(page, file.filehandle.size, request.max_pixels)
-    return page
+    if any(below.imagewidth >= page.imagewidth for below in _below(page)):
+        omissions += extras.left_out([extras.SECOND_PICTURE])
+    return Choice(page, any(other.is_mask for other in pages if other is not page), tuple(omissions))
 
 
-def has_mask(file: tifffile.TiffFile, page: TiffPage) -> bool:
-    return any(other.is_mask for other in _all_pages(file) if other.offset != page.offset)
-
-
-def has_further_images(page: TiffPage) -> bool:
-    """Whether any image below the page is more than a smaller copy of it."""
-    return any(below.imagewidth >= page.imagewidth for below in _below(page))
+def _is_pyramid(pages: list[TiffPage]) -> bool:
+    """Some writers do not mark the levels. Each is the first page at half of its size or less."""
+    width, height = pages[0].imagewidth, pages[0].imagelength
+    return len(pages) > 1 and all(
+        page.imagewidth < width
+        and 2 * page.imagewidth <= width + 1
+        and abs(page.imagewidth * height - page.imagelength * width) <= max(width, height)
+        for page in pages[1:]
+    )
 
 
 def _below(page: TiffPage) -> list[TiffPage]:

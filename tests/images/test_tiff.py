@@ -63,6 +63,15 @@ def test_a_mask_and_a_second_picture_below_the_page_are_named():
     assert "second picture" in read_image(pages((ramp(), {"subifds": 1}), (~ramp(), {}))).omissions[0]
 
 
+def test_a_pyramid_that_is_not_marked_is_known_by_its_sizes():
+    data = pages((ramp(), {}), (ramp()[::2, ::2], {}), (SMALL, {}))
+    picture = read_image(data)
+    assert (picture.size, "--frame" in picture.omissions[0]) == ((40, 24), True)
+    assert read_image(data, frame=2).size == (10, 6)
+    with pytest.raises(Unsupported, match="2 frames"):
+        read_image(pages((ramp(), {}), (ramp()[:, :9], {})))
+
+
 def test_frames_count_whole_pages():
     data = pages((ramp(), {}), (SMALL, REDUCED), (~ramp(), {}), (SMALL, REDUCED))
     assert np.array_equal(read_image(data, frame=1).samples, ~ramp())
