@@ -24,7 +24,8 @@ def read(data: bytes, request: Request) -> Picture:
     image = file[index]
     width, height = image.size
     check_pixels(width, height, request.max_pixels)
-    array = np.asarray(image)[:, :width]  # without the padding of the rows
+    # A copy, without the padding of the rows: older versions free the memory along with the image.
+    array = np.asarray(image)[:, :width].copy()
     picture = Picture.from_values(array, 8 if array.itemsize == 1 else image.info["bit_depth"])
 
     # libheif has turned the pixels as the boxes say, and those overrule Exif.

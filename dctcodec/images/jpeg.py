@@ -23,9 +23,8 @@ def read(data: bytes, request: Request) -> Picture:
         listed = image.format == "MPO" and extras.SECOND_PICTURE in found.extras
     if listed and request.frame is None:
         picture = picture.noting("a second picture in the file is left out; --frame chooses it")
-    return picture.noting(
-        *extras.left_out(n for n in found.extras if not listed or n != extras.SECOND_PICTURE)
-    )
+    others = (name for name in found.extras if not listed or name != extras.SECOND_PICTURE)
+    return picture.noting(*extras.left_out(others))
 
 
 def _check_variant(data: bytes) -> None:

@@ -167,12 +167,10 @@ class Picture:
         samples = np.empty_like(self.samples)
         for band in bands(self.size):
             opacity = np.maximum(self.alpha[band, :, None], 1).astype(np.uint32)
-            samples[band] = np.minimum(
-                (self.samples[band] * np.uint32(self.white) + opacity // 2) // opacity, self.white
-            )
-        return self.with_samples(samples, self.alpha).altered(
-            "premultiplied colours are divided by their alpha"
-        )
+            divided = (self.samples[band] * np.uint32(self.white) + opacity // 2) // opacity
+            samples[band] = np.minimum(divided, self.white)
+        picture = self.with_samples(samples, self.alpha)
+        return picture.altered("premultiplied colours are divided by their alpha")
 
     def upright(self) -> Self:
         """With the pixels turned as the orientation says, and metadata that fits them."""

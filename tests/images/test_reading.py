@@ -221,3 +221,20 @@ def test_the_profile_of_a_bmp_is_kept():
 def test_samples_that_are_not_those_of_the_source_say_why(data, reason):
     picture = read_image(data)
     assert (picture.inexact, picture.omissions) == (reason, (reason,))
+
+
+def test_what_pillow_passes_over_in_small_formats_is_named():
+    icon = image_file(Image.fromarray(ramp(size=(32, 32))), "ICO", sizes=[(16, 16), (32, 32)])
+    assert read_image(icon).omissions == ("the icon's smaller sizes are left out",)
+    gif = image_file(ramp(), "GIF")[:-1] + b"\x21\xff\x0bICCRGBG1012\1x\0;"
+    assert read_image(gif).omissions == ("the ICC profile in the file is left out",)
+    texture = bytearray(image_file(ramp(4), "DDS"))
+    assert read_image(bytes(texture)).omissions == ()
+    texture[92:108] = struct.pack("<4I", 1023, 1023 << 10, 1023 << 20, 3 << 30)
+    assert read_image(bytes(texture)).inexact == "10-bit samples are narrowed to 8"
+
+
+def test_the_spare_bit_of_a_16_bit_tga_is_not_alpha():
+    header = struct.pack("<2xB9xHHB", 2, 1, 1, 16)
+    assert read_image(header + b"\0\xff\xff").to_array().tolist() == [[[255, 255, 255]]]
+    assert "alpha bit" in read_image(header + b"\1\xff\xff").inexact
