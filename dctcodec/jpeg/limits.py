@@ -33,7 +33,7 @@ class Budget:
     def __init__(self, max_pixels: int) -> None:
         self._max_pixels = max_pixels
         self._pixels = Allowance(
-            max_pixels, "pixels, with the images inside it (--max-pixels raises the limit)"
+            max_pixels, "pixels, with the images inside it (max_pixels raises the limit)"
         )
         self.embedded = Allowance(MAX_EMBEDDED, "embedded images")
         self.parts = Allowance(MAX_PARTS, "segments")
