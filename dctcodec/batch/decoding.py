@@ -2,18 +2,18 @@
 
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dctcodec import codec, pixels
+from dctcodec.batch.heads import leading_chunks
 from dctcodec.batch.outcome import Refusal, Skip, Status
 from dctcodec.batch.sources import Source
 from dctcodec.batch.tasks import SUFFIX, Intent, Product
-from dctcodec.container import MAGIC, Container, first_chunk, read_container
+from dctcodec.container import MAGIC, Container, read_container
 from dctcodec.errors import Error
 from dctcodec.images import signatures, writing
 from dctcodec.limits import MAX_PIXELS
 
-_HEAD_BYTES = 4096
 _SPELLINGS = {".tif": (".tif", ".tiff")}
 
 
@@ -24,7 +24,7 @@ class Decode:
     max_pixels: int = MAX_PIXELS
 
     def inspect(self, source: Source, output: str | None) -> Intent:
-        _skip_foreign(source)
+        skip_foreign(source)
         natural = _natural_extension(source)
         is_jpeg = natural == ".jpg"
         extension = self.extension or os.path.splitext(output or "")[1] or natural
@@ -33,17 +33,18 @@ class Decode:
         stem, suffix = os.path.splitext(name)
         old_name = stem if suffix.lower() == SUFFIX else name
         if is_jpeg and format in (None, writing.JPEG):
-            return Intent(name + natural if old_name == name else old_name)
+            return Intent(name + natural if old_name == name else old_name, status=Status.RESTORED)
         if format is None:
             raise Refusal(
                 f"{extension} is not an image format that can be written: try .png, or add --format"
             )
+        intent = Intent(old_name + extension, format=format, status=Status.DECODED, lossy=not is_jpeg)
         stem, suffix = os.path.splitext(old_name)
         if old_name == name or not signatures.has_image_extension(old_name):
-            return Intent(old_name + extension, format=format)
+            return intent
         if suffix.lower() in _SPELLINGS.get(extension, [extension]):
-            return Intent(old_name, format=format)
-        return Intent(stem + extension, old_name + extension, format)
+            return replace(intent, name=old_name)
+        return replace(intent, name=stem + extension, spare_name=intent.name)
 
     def perform(self, data: bytes, intent: Intent, workers: int) -> Product:
         container = read_container(data)
@@ -52,7 +53,7 @@ class Decode:
             return Product(Status.RESTORED, codec.unpack_jpeg(container, self.max_pixels, workers))
         picture = codec.decode_picture(container, self.max_pixels, workers)
         written = writing.write_image(picture, intent.format)
-        return Product(Status.DECODED, written.data, warnings=picture.omissions + written.losses)
+        return Product(Status.DECODED, written.data, None, picture.omissions + written.losses, intent.lossy)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Verify:
     max_pixels: int = MAX_PIXELS
 
     def inspect(self, source: Source, output: str | None) -> Intent:
-        _skip_foreign(source)
+        skip_foreign(source)
         _natural_extension(source)  # fails a foreign file before all of it is read
         return Intent()
 
@@ -72,11 +73,10 @@ class Verify:
 def _natural_extension(source: Source) -> str:
     """`.jpg`, `.png`, or `.tif` for CMYK. The head of a file tells, unless it is an odd one."""
     with source.open() as file:
-        head = file.read(_HEAD_BYTES)
-        with suppress(Error):
-            if (chunk := first_chunk(head)) and chunk.kind.isupper():
-                return _extension_of(Container("", (chunk,)))
-        return _extension_of(read_container(head + file.read() if head.startswith(MAGIC) else head))
+        chunks = leading_chunks(file)
+    with suppress(Error):
+        return _extension_of(Container("", chunks))
+    return _extension_of(read_container(source.read()))
 
 
 def _extension_of(container: Container) -> str:
@@ -85,7 +85,7 @@ def _extension_of(container: Container) -> str:
     return ".tif" if pixels.describe(container).channels == 4 else ".png"
 
 
-def _skip_foreign(source: Source) -> None:
+def skip_foreign(source: Source) -> None:
     """In a folder, a file counts if its name or its content says so: damage to either must not hide it."""
     if not source.named and not source.path.lower().endswith(SUFFIX):
         with source.open() as file:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from dctcodec import codec, pixels
 from dctcodec.batch.outcome import Refusal, Skip, Status
 from dctcodec.batch.sources import Source
-from dctcodec.batch.tasks import SUFFIX, Intent, Product
+from dctcodec.batch.tasks import SUFFIX, Intent, Product, packed_product
 from dctcodec.container import MAGIC
-from dctcodec.description import describe
 from dctcodec.errors import Unsupported
 from dctcodec.images import read_image, signatures
 from dctcodec.limits import MAX_PIXELS
@@ -20,7 +19,7 @@ class Encode:
     lossy: bool = False
     """Send JPEGs through pixels too."""
     lossy_option: str | None = None
-    """An option that the user gave and that lossless packing would have to ignore."""
+    """An option that the user gave and that lossless packing has to ignore."""
     jpegs_only: bool = False
     resuming: bool = False
     strip: bool = False
@@ -30,8 +29,9 @@ class Encode:
     def inspect(self, source: Source, output: str | None) -> Intent:
         with source.open() as file:
             head = file.read(signatures.HEAD_BYTES)
+            lossy = self.lossy or not signatures.is_jpeg(head)
             if signatures.is_jpeg(head):
-                if self.lossy_option and not self.lossy:
+                if self.lossy_option and not lossy and source.named:
                     raise Refusal(
                         f"{source.path} is a JPEG, which is packed without loss, so {self.lossy_option} "
                         "does not apply. Leave it out, or add --lossy to encode the pixels again."
@@ -50,16 +50,18 @@ class Encode:
                         f"--rm is only for JPEGs, which come back exactly: {source.path} is not one"
                     )
                 raise Skip("--rm only packs JPEGs")
-        return Intent(os.path.basename(source.path) + SUFFIX)
+        warnings = []
+        if output and signatures.has_image_extension(output):
+            warnings.append(f"{output} is a .dct file in spite of its name: only dctcodec can open it")
+        status = Status.ENCODED if lossy else Status.PACKED
+        return Intent(os.path.basename(source.path) + SUFFIX, None, None, status, lossy, tuple(warnings))
 
     def perform(self, data: bytes, intent: Intent, workers: int) -> Product:
         if signatures.is_jpeg(data) and not self.lossy:
-            packed = codec.pack_jpeg(data, self.settings.model, self.max_pixels, workers)
-            reason = describe(packed).stored_reason
-            return Product(Status.STORED if reason else Status.PACKED, packed, reason)
+            return packed_product(codec.pack_jpeg(data, self.settings.model, self.max_pixels, workers))
         picture = read_image(data, frame=self.frame, max_pixels=self.max_pixels)
         del data  # the caller holds no reference, so a large file's memory is free from here on
         if self.strip:
             picture = picture.stripped()
         encoded = codec.encode_picture(picture, self.settings, workers)
-        return Product(Status.ENCODED, encoded, warnings=picture.omissions)
+        return Product(Status.ENCODED, encoded, warnings=picture.omissions, lossy=True)

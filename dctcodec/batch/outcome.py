@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
+
+from dctcodec.errors import Error
 
 
 class Status(StrEnum):
@@ -15,17 +18,11 @@ class Status(StrEnum):
     """The original JPEG."""
     DECODED = "decoded"
     """Pixels, written as an image file."""
+    COPIED = "copied"
+    """A file or a link that went into an archive, or came out of one, as it is."""
     VERIFIED = "verified"
     SKIPPED = "skipped"
     FAILED = "failed"
-
-
-@dataclass(frozen=True, slots=True)
-class Fingerprints:
-    """Hashes of the bytes that a worker read and of the verified bytes that it wrote."""
-
-    source: bytes
-    target: bytes
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +36,16 @@ class Outcome:
     """Why the file was stored or skipped, or why it failed."""
     warnings: tuple[str, ...] = ()
     removed: bool = False
-    fingerprints: Fingerprints | None = None
+    lossy: bool = False
+    """Whether the output has less than the original had."""
+    receipt: Any = None
+    """What a worker hands to its job's `finish`, if there is anything left to do."""
+
+    @property
+    def lost_for_nothing(self) -> bool:
+        """Encoded with loss, and larger than it was."""
+        grew = (self.output_bytes or 0) > (self.input_bytes or 0)
+        return grew and self.lossy and self.status is Status.ENCODED
 
 
 class Skip(Exception):
@@ -48,3 +54,7 @@ class Skip(Exception):
 
 class Refusal(Exception):
     """The run as a whole makes no sense or could lose a file, so none of it is done."""
+
+
+class Halt(Error):
+    """The run cannot go on for now. What it has done stays, and a later run can resume it."""

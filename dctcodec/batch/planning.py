@@ -1,45 +1,25 @@
 """Decide every output's name before any work, and refuse a run in which one file could replace another."""
 
 import os
-import unicodedata
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
+from dctcodec.batch.conversion import Conversion, Placement
+from dctcodec.batch.obstacles import check_target
 from dctcodec.batch.outcome import Outcome, Refusal, Skip, Status
 from dctcodec.batch.sources import Source, failure, find_sources, identity_of
-from dctcodec.batch.storage import EXISTS, PIPE, is_stream
-from dctcodec.batch.tasks import SUFFIX, Intent, Task
+from dctcodec.batch.storage import PIPE, is_stream
+from dctcodec.batch.tasks import SUFFIX, Task
+from dctcodec.batch.twins import disk_merges, fold
 from dctcodec.errors import Error
 from dctcodec.images.signatures import has_image_extension
-
-_TIME_STEP_SECONDS = 2  # of FAT, the coarsest file system
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Where outputs go, and what may be done to files that exist."""
-
-    output: str | None = None
-    overwrite: bool = False
-    skip_existing: bool = False
-    remove_source: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    task: Task
-    source: Source
-    intent: Intent
-    target: str | None = None
-    placement: Placement = Placement()
 
 
 @dataclass(frozen=True)
 class Plan:
-    jobs: list[Job]
+    jobs: list[Conversion]
     settled: list[Outcome]
     """The inputs that need no work: skipped, or failed already."""
 
@@ -50,11 +30,12 @@ def make_plan(
     recursive: bool,
     placement: Placement | None,
     on_input: Callable[[], None] = lambda: None,
+    claim: Callable[[str], bool] = lambda folder: False,
 ) -> Plan:
     """`placement` is None for a task that writes nothing. Raises `Refusal`; changes nothing on the disk."""
     output_file = _output_file(paths, placement) if placement else None
     jobs, settled = [], []
-    for source in find_sources(paths, recursive):
+    for source in find_sources(paths, recursive, claim):
         on_input()
         if isinstance(source, Outcome):
             settled.append(source)
@@ -62,7 +43,7 @@ def make_plan(
         try:
             if placement and placement.remove_source:
                 _check_removable(source)
-            jobs.append(Job(task, source, task.inspect(source, output_file)))
+            jobs.append(Conversion(source, None, task, task.inspect(source, output_file)))
         except Skip as skip:
             settled.append(Outcome(source.path, Status.SKIPPED, reason=str(skip)))
         except (Error, OSError) as error:
@@ -77,10 +58,11 @@ def make_plan(
     _refuse_collisions(jobs, placement)
     plan = Plan([], settled)
     for job in jobs:
-        if outcome := _obstacle(job, output_file is not None):
-            plan.settled.append(outcome)
+        checked = check_target(job, output_file is not None)
+        if isinstance(checked, Outcome):
+            plan.settled.append(checked)
         else:
-            plan.jobs.append(job)
+            plan.jobs.append(checked)
     return plan
 
 
@@ -112,8 +94,8 @@ def _check_removable(source: Source) -> None:
         raise Skip("--rm leaves links alone")
 
 
-def _with_derived_targets(jobs: list[Job], placement: Placement) -> list[Job]:
-    def target(job: Job, name: str) -> str:
+def _with_derived_targets(jobs: list[Conversion], placement: Placement) -> list[Conversion]:
+    def target(job: Conversion, name: str) -> str:
         if job.source.piped is not None:
             raise Refusal(f"{job.source.path} is a pipe, so it has no name to go by: give -o a file name")
         if placement.output is None:
@@ -132,55 +114,28 @@ def _with_derived_targets(jobs: list[Job], placement: Placement) -> list[Job]:
     return placed
 
 
-def _refuse_collisions(jobs: list[Job], placement: Placement) -> None:
+def _refuse_collisions(jobs: list[Conversion], placement: Placement) -> None:
     real_folder = cache(os.path.realpath)
+
+    def real_target(job: Conversion) -> str:
+        folder, name = os.path.split(job.target or "")
+        return os.path.join(real_folder(folder), name)
+
     inputs = {job.source.identity: job.source.path for job in jobs}
-    writers: dict[str, Job] = {}
+    writers: dict[str, tuple[Conversion, ...]] = {}
     for job in jobs:
         assert job.target
         if is_stream(job.target):
             continue
-        folder, name = os.path.split(job.target)
-        key = os.path.join(real_folder(folder), name)
-        if placement.overwrite and placement.remove_source:
-            # Many file systems take such names for one, and the first source would be gone by then.
-            key = unicodedata.normalize("NFD", key).casefold()
-        if (other := writers.setdefault(key, job)) is not job:
-            raise Refusal(f"{other.source.path} and {job.source.path} would share the output {job.target}")
+        path = real_target(job)
+        alike = writers.get(key := fold(path), ())
+        for other in alike:
+            # With -f --rm the disk is not asked: too much would rest on its answer.
+            if (placement.overwrite and placement.remove_source) or disk_merges(real_target(other), path):
+                why = "" if real_target(other) == path else " on a disk that ignores case or Unicode form"
+                raise Refusal(
+                    f"{other.source.path} and {job.source.path} would share the output {job.target}{why}"
+                )
+        writers[key] = (*alike, job)
         if os.path.exists(job.target) and (victim := inputs.get(identity_of(os.stat(job.target)))):
             raise Refusal(f"the output {job.target} would replace the input {victim}")
-
-
-def _obstacle(job: Job, named_by_user: bool) -> Outcome | None:
-    """Why this job cannot or need not write its target."""
-    assert job.target
-    folder = os.path.dirname(job.target)
-    if named_by_user and is_stream(job.target):
-        return None
-    if named_by_user and folder and not os.path.isdir(folder):
-        reason = f"there is no folder {folder}"
-    elif not os.path.lexists(job.target):
-        return None
-    elif os.path.exists(job.target) and not os.path.isfile(job.target):
-        reason = f"{job.target} exists and is not a regular file"
-    elif job.placement.overwrite:
-        return None
-    elif job.placement.skip_existing:
-        return Outcome(
-            job.source.path,
-            Status.SKIPPED,
-            job.target,
-            reason="output exists",
-            warnings=_doubts(job.source, job.target),
-        )
-    else:
-        reason = f"{job.target} {EXISTS}"
-    return Outcome(job.source.path, Status.FAILED, job.target, reason=reason)
-
-
-def _doubts(source: Source, target: str) -> tuple[str, ...]:
-    """An output has the time of its input. Cameras use a name twice, and people edit photos."""
-    with suppress(OSError):
-        if abs(os.path.getmtime(source.path) - os.path.getmtime(target)) > _TIME_STEP_SECONDS:
-            return (f"skipped, but {target} has another time, so it may hold another picture",)
-    return ()

@@ -6,13 +6,12 @@ The standard library's pools cannot do that: one dead worker fails all their wor
 import multiprocessing
 import signal
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
+from dctcodec.batch.job import Job, run_job
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.batch.planning import Job
-from dctcodec.batch.work import run_job
 
 _GRACE_SECONDS = 2
 
@@ -46,21 +45,23 @@ class _Worker:
         return self.process.exitcode
 
 
-def run_in_pool(jobs: list[Job], cores: int) -> Generator[tuple[Job, Outcome], None, None]:
-    waiting = jobs[::-1]
-    cores_each = max(1, cores // len(jobs))
+def run_in_pool(
+    jobs: Iterator[Job], size: int, cores_each: int
+) -> Generator[tuple[Job, Outcome], None, None]:
     workers: list[_Worker] = []
     try:
-        while waiting or workers:
-            while waiting and len(workers) < cores:
+        while True:
+            while len(workers) < size and (following := next(jobs, None)):
                 workers.append(_Worker(cores_each))
-                workers[-1].give(waiting.pop())
+                workers[-1].give(following)
+            if not workers:
+                return
             # With a timeout, because the children of a dead worker may hold its end of the pipe open.
             ready = wait([worker.connection for worker in workers], timeout=1)
             for worker in [w for w in workers if w.connection in ready or not w.process.is_alive()]:
                 job, outcome = worker.job, worker.collect()
-                if outcome and waiting:
-                    worker.give(waiting.pop())
+                if outcome and (following := next(jobs, None)):
+                    worker.give(following)
                 else:
                     exit_code = worker.stop()
                     workers.remove(worker)

@@ -1,17 +1,16 @@
-"""Work through a plan."""
+"""Work through jobs."""
 
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
-from dataclasses import replace
+from itertools import chain, islice
 
-from dctcodec.batch import storage
-from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.batch.planning import Job
-from dctcodec.batch.work import run_job
-from dctcodec.errors import Error, explain
+from dctcodec.batch import attributes
+from dctcodec.batch.job import Job, finish_job, run_job
+from dctcodec.batch.outcome import Outcome
 
 CPU_QUOTA_FILE = "/sys/fs/cgroup/cpu.max"
+_MOST_WORKERS_ON_WINDOWS = 61  # one call there can wait for no more
 
 
 def usable_cores() -> int:
@@ -24,32 +23,26 @@ def usable_cores() -> int:
 
 
 def run_jobs(
-    jobs: list[Job], cores: int, scheduler: str | None
+    jobs: Iterable[Job], cores: int, scheduler: str | None
 ) -> Generator[tuple[Job, Outcome], None, None]:
-    """Each job with its outcome, as they finish. Close the generator to stop the workers."""
-    if scheduler and jobs:
+    """Each job with its outcome, as they finish. Close the generator to stop the workers.
+
+    A job is only taken from `jobs` when its turn is near, so they need not all be in memory.
+    """
+    if attributes.WINDOWS:
+        cores = min(cores, _MOST_WORKERS_ON_WINDOWS)
+    rest = iter(jobs)
+    first = list(islice(rest, max(cores, 2)))
+    if scheduler and first:
         from dctcodec.batch.cluster import run_on_cluster
 
-        finished = run_on_cluster(jobs, scheduler)
-    elif len(jobs) > 1:  # even on one core, so that a crash fails one file and not the run
+        finished = run_on_cluster(chain(first, rest), scheduler)
+    elif len(first) > 1:  # even on one core, so that a crash fails one file and not the run
         from dctcodec.batch.pool import run_in_pool
 
-        finished = run_in_pool(jobs, cores)
+        finished = run_in_pool(chain(first, rest), cores, max(1, cores // len(first)))
     else:
-        finished = ((job, run_job(job, cores)) for job in jobs)
+        finished = ((job, run_job(job, cores)) for job in first)
     with closing(finished):
         for job, outcome in finished:
-            yield job, _remove_source(job, outcome) if outcome.fingerprints else outcome
-
-
-def _remove_source(job: Job, outcome: Outcome) -> Outcome:
-    """Only this process removes: nothing goes once it is stopped, nor for an output that it cannot see."""
-    assert job.target
-    assert outcome.fingerprints
-    try:
-        if outcome.status not in (Status.PACKED, Status.STORED):
-            raise Error("kept: it was no longer a JPEG when its turn came")
-        storage.remove_source(job.source.path, job.target, outcome.fingerprints)
-    except (Error, OSError) as error:
-        return replace(outcome, status=Status.FAILED, reason=explain(error, job.source.path))
-    return replace(outcome, removed=True)
+            yield job, finish_job(job, outcome)

@@ -3,10 +3,11 @@
 import io
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from dctcodec.batch.attributes import is_link
 from dctcodec.batch.outcome import Outcome, Refusal, Status
 from dctcodec.batch.storage import PIPE, is_temporary
 from dctcodec.errors import explain
@@ -25,6 +26,8 @@ class Source:
     """For a file that was found in a folder, its place in the mirrored tree. None if the user named it."""
     piped: bytes | None = None
     """All that came through a pipe, which can only be read once."""
+    depth: int = 0
+    """How many of the folders above it have a counterpart in the mirrored tree."""
 
     @property
     def named(self) -> bool:
@@ -33,13 +36,22 @@ class Source:
     def open(self) -> BinaryIO:
         return open(self.path, "rb") if self.piped is None else io.BytesIO(self.piped)
 
+    def read(self) -> bytes:
+        with self.open() as file:
+            return file.read()
+
 
 def identity_of(status: os.stat_result) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
-def find_sources(paths: tuple[str, ...], recursive: bool) -> Iterator[Source | Outcome]:
-    """Every input in a stable order. What cannot be an input comes as its outcome."""
+def find_sources(
+    paths: tuple[str, ...], recursive: bool, claim: Callable[[str], bool] = lambda folder: False
+) -> Iterator[Source | Outcome]:
+    """Every input in a stable order. What cannot be an input comes as its outcome.
+
+    `claim` is shown each folder, and returns True for those that the caller will go through itself.
+    """
     if PIPE in paths and len(paths) > 1:
         raise Refusal("- (standard input) must be the only input")
     for path in paths:
@@ -50,7 +62,8 @@ def find_sources(paths: tuple[str, ...], recursive: bool) -> Iterator[Source | O
                 yield _named_file(path)
             elif recursive:
                 # Several folders keep their names in the mirrored tree, so that they don't run together.
-                yield from _walk(path, os.path.basename(os.path.abspath(path)) if len(paths) > 1 else "")
+                subfolder = os.path.basename(os.path.abspath(path)) if len(paths) > 1 else ""
+                yield from _walk(path, subfolder, 1, claim)
             else:
                 yield Outcome(path, Status.FAILED, reason="is a folder: add -r to go through it")
         except OSError as error:
@@ -83,13 +96,17 @@ def _drain(path: str, pipe: BinaryIO) -> Source:
     return Source(path, len(data), identity_of(os.fstat(pipe.fileno())), piped=data)
 
 
-def _walk(folder: str, subfolder: str) -> Iterable[Source | Outcome]:
+def _walk(
+    folder: str, subfolder: str, depth: int, claim: Callable[[str], bool]
+) -> Iterator[Source | Outcome]:
+    if claim(folder):
+        return
     with os.scandir(folder) as listing:
         entries = sorted(listing, key=lambda entry: entry.name)
     for entry in entries:
         try:
-            if entry.is_dir(follow_symlinks=False):
-                yield from _walk(entry.path, os.path.join(subfolder, entry.name))
+            if entry.is_dir(follow_symlinks=False) and not is_link(entry.stat(follow_symlinks=False)):
+                yield from _walk(entry.path, os.path.join(subfolder, entry.name), depth + 1, claim)
             elif entry.is_dir():
                 yield Outcome(entry.path, Status.SKIPPED, reason="link to a folder")
             elif not entry.is_file():
@@ -98,6 +115,6 @@ def _walk(folder: str, subfolder: str) -> Iterable[Source | Outcome]:
                 yield Outcome(entry.path, Status.SKIPPED, reason="system file")
             else:
                 status = os.stat(entry.path)
-                yield Source(entry.path, status.st_size, identity_of(status), subfolder)
+                yield Source(entry.path, status.st_size, identity_of(status), subfolder, depth=depth)
         except OSError as error:
             yield failure(entry.path, error)

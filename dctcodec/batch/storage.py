@@ -1,19 +1,27 @@
-"""Every change to the disk. A final name only ever holds a whole file, and a source goes last."""
+"""Write files, so that a final name only ever holds a whole one."""
 
 import errno
 import os
 import stat
-import sys
+import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import count
 
-from dctcodec.batch.outcome import Fingerprints
-from dctcodec.errors import Error
+from dctcodec.batch import attributes
+from dctcodec.batch.attributes import Stamp, copy_attributes, unprotected
 
 PIPE = "-"
 EXISTS = "already exists (-f overwrites it, --skip-existing skips it)"
+LONGEST_NAME = 255
+"""In bytes, on most file systems."""
 
 _STDOUT = 1
 _TEMPORARY_PREFIX, _TEMPORARY_SUFFIX = ".dctcodec-", ".part"
+
+
+def temporary_in(folder: str) -> str:
+    return os.path.join(folder, _TEMPORARY_PREFIX + os.urandom(8).hex() + _TEMPORARY_SUFFIX)
 
 
 def is_temporary(name: str) -> bool:
@@ -29,113 +37,94 @@ def is_stream(path: str) -> bool:
         return False
 
 
+def read_file(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return file.read()
+
+
 def write_stream(path: str, data: bytes) -> None:
     with open(_STDOUT if path == PIPE else path, "wb", closefd=path != PIPE) as stream:
         stream.write(data)
 
 
-def write_file(path: str, data: bytes, *, like: str | None, overwrite: bool) -> None:
-    """Write under a temporary name, sync, and rename. Times and permissions come from the file `like`."""
+def write_file(
+    path: str, data: bytes, *, like: str | None, overwrite: bool, make_room: Callable[[], None] = lambda: None
+) -> None:
+    """Write under a temporary name, sync, call `make_room`, and rename. `like` gives the attributes."""
+    temporary = stage(path, [data], like)
+    try:
+        make_room()
+        publish(temporary, path, overwrite=overwrite)
+    finally:
+        discard(temporary)
+
+
+def stage(path: str, pieces: Iterable[bytes], like: str | None, stamp: Stamp | None = None) -> str:
+    """Write and sync a temporary file beside `path`, and return its path."""
     folder = os.path.dirname(path)
-    temporary = os.path.join(folder, _TEMPORARY_PREFIX + os.urandom(8).hex() + _TEMPORARY_SUFFIX)
+    temporary = temporary_in(folder)
     mode = 0o600 if like else 0o666  # a private photo must not be readable while it is being written
     try:
         os.makedirs(folder or os.curdir, exist_ok=True)
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             if like:
-                _copy_attributes(like, temporary)
+                copy_attributes(like, temporary, stamp)
             os.fsync(file.fileno())
+    except BaseException as error:
+        discard(temporary)
+        if isinstance(error, OSError) and not (like and error.filename == like):
+            raise OSError(error.errno, error.strerror, path) from error
+        raise
+    return temporary
+
+
+def publish(temporary: str, path: str, *, overwrite: bool = False) -> None:
+    """Give a staged file its name. The temporary name is gone afterwards, whatever happens."""
+    try:
         if overwrite:
-            os.replace(temporary, path)
-        else:
-            _rename_unless_taken(temporary, path)
+            with unprotected(path):
+                os.replace(temporary, path)
+        elif not _rename_unless_taken(temporary, path):
+            import filecmp
+
+            # A cluster repeats a task whose worker died after writing.
+            if not filecmp.cmp(path, temporary, shallow=False):
+                raise FileExistsError(errno.EEXIST, EXISTS)
     except OSError as error:
         raise OSError(error.errno, error.strerror, path) from error
     finally:
-        with suppress(OSError):
-            os.unlink(temporary)
+        discard(temporary)
 
 
-def fingerprint(data: bytes) -> bytes:
-    import hashlib  # loads OpenSSL, which most runs don't need
+def discard(temporary: str) -> None:
+    with suppress(OSError), unprotected(temporary):
+        os.unlink(temporary)
 
-    return hashlib.sha256(data).digest()
 
-
-def remove_source(source: str, target: str, expected: Fingerprints) -> None:
-    """Remove `source`, once `target` is on the disk and both still hold the bytes that were compared."""
-    if os.path.samefile(source, target):
-        raise Error("kept: the output is the same file")
-    _sync(target)
-    # The target's name is only safe when its folder is, and so on up through any that were just made.
-    folder = os.path.dirname(os.path.realpath(target))
-    while os.name == "posix":
-        _sync_folder(folder)
-        if os.path.ismount(folder):
+def keep_under_new_name(path: str) -> str:
+    """Rename `IMG_1.jpg.dct` after its time, to `IMG_1.20240506-070809.jpg.dct`. Returns the new path."""
+    folder, name = os.path.split(path)
+    stem, last = os.path.splitext(name)
+    stem, extension = os.path.splitext(stem)
+    when = time.strftime("%Y%m%d-%H%M%S", time.localtime(max(0, os.lstat(path).st_mtime)))
+    for attempt in count(1):
+        ending = f".{when}{f'-{attempt}' * (attempt > 1)}{extension}{last}"
+        while stem and len(os.fsencode(stem + ending)) > LONGEST_NAME:
+            stem = stem[:-1]
+        if not os.path.lexists(new := os.path.join(folder, stem + ending)):
             break
-        folder = os.path.dirname(folder)
-    if fingerprint(_read(target)) != expected.target:
-        raise Error(f"kept: {target} does not read back as it was written")
-    if fingerprint(_read(source)) != expected.source:
-        raise Error(f"kept: it changed while it was being packed, so {target} holds an earlier version")
-    try:
-        os.unlink(source)
-    except OSError as error:
-        raise Error(f"packed, but not removed: {str(error.strerror).lower()}") from error
+    os.rename(path, new)
+    return new
 
 
-def _read(path: str) -> bytes:
-    with open(path, "rb") as file:
-        return file.read()
-
-
-def _copy_attributes(source: str, target: str) -> None:
-    """As far as the file system and the user's rights allow: FAT has no owners, for one."""
-    status = os.stat(source)
-    if sys.platform == "linux":
-        with suppress(OSError):
-            for name in os.listxattr(source):
-                with suppress(OSError):
-                    os.setxattr(target, name, os.getxattr(source, name))
-    with suppress(OSError):
-        os.utime(target, ns=(status.st_atime_ns, status.st_mtime_ns))
-    with suppress(OSError):
-        os.chmod(target, status.st_mode & 0o777)
-    if sys.platform != "win32":
-        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
-            with suppress(OSError):
-                os.chown(target, owner, group)
-
-
-def _rename_unless_taken(temporary: str, path: str) -> None:
-    try:
-        os.link(temporary, path)  # unlike a rename, this fails if another process got there first
-    except OSError:
-        if not os.path.lexists(path):
-            os.rename(temporary, path)  # the file system has no hard links
-        elif _read(path) != _read(temporary):  # a cluster repeats a task whose worker died after writing
-            raise FileExistsError(errno.EEXIST, EXISTS) from None
-
-
-def _sync(path: str) -> None:
-    descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-        if sys.platform == "darwin":  # there, fsync leaves the data in the drive's cache
-            import fcntl
-
-            with suppress(OSError):
-                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
-    finally:
-        os.close(descriptor)
-
-
-def _sync_folder(folder: str) -> None:
-    try:
-        _sync(folder)
-    except OSError as error:
-        # Some file systems cannot sync a folder, and one that we may not read is not one that we made.
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EACCES):
-            raise
+def _rename_unless_taken(temporary: str, path: str) -> bool:
+    if not attributes.WINDOWS:  # there, a rename never replaces, and a read-only link is hard to remove
+        with suppress(OSError):  # some file systems have no hard links
+            os.link(temporary, path)  # unlike a rename, this fails if another process got there first
+            return True
+    if os.path.lexists(path):
+        return False
+    os.rename(temporary, path)
+    return True

@@ -20,6 +20,10 @@ class Intent:
     """The name to take if another source wants `name` too."""
     format: writing.Format | None = None
     """The image format to decode to. None restores a JPEG."""
+    status: Status = Status.VERIFIED
+    """The one to expect."""
+    lossy: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,20 @@ class Product:
     data: bytes | None = None
     reason: str | None = None
     warnings: tuple[str, ...] = ()
+    lossy: bool = False
+
+
+def packed_product(packed: bytes) -> Product:
+    from dctcodec.description import describe
+
+    reason = describe(packed).stored_reason
+    return Product(Status.STORED if reason else Status.PACKED, packed, reason)
 
 
 class Task(Protocol):
+    @property
+    def max_pixels(self) -> int: ...
+
     def inspect(self, source: Source, output: str | None) -> Intent:
         """Take a quick look before any work. `output` is the file that the user named, if any.
 

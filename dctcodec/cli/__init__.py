@@ -14,6 +14,7 @@ from typing import Any
 import click
 
 import dctcodec
+from dctcodec.batch.outcome import Halt
 from dctcodec.cli.terminal import Failure, complain
 from dctcodec.compiled import require_compiled
 from dctcodec.errors import explain
@@ -23,9 +24,16 @@ COMMANDS = {
     "decode": "Restore JPEGs, or decode to an image file.",
     "verify": "Check that .dct files decode, writing nothing.",
     "info": "Show what .dct files hold.",
+    "archive": "Keep a whole library: pack its JPEGs, copy the rest.",
+    "restore": "Make the library again from an archive.",
+    "mount": "Show an archive as the library, read-only.",
     "bench": "Compare with other codecs on a folder of images.",
     "analyze": "Run the paper's experiments on a folder of images.",
     "train": "Fit a model's weights to folders of images.",
+}
+_TO_GO_ON = {
+    **dict.fromkeys(("encode", "decode"), "; to go on, run it again with --skip-existing"),
+    **dict.fromkeys(("archive", "restore"), "; to go on, run the same command again"),
 }
 
 
@@ -56,10 +64,12 @@ class LazyGroup(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly when the reader has gone
+        except Halt as halt:
+            raise Failure(f"{halt}{_TO_GO_ON.get(ctx.invoked_subcommand or '', '')}") from halt
         except (dctcodec.Error, OSError, MemoryError, ImportError) as error:
             raise Failure(explain(error)) from error
         except KeyboardInterrupt:
-            complain("interrupted")
+            complain(f"interrupted{_TO_GO_ON.get(ctx.invoked_subcommand or '', '')}")
             ctx.exit(128 + signal.SIGINT)
 
 

@@ -4,9 +4,11 @@ from typing import Any
 
 import click
 
+from dctcodec.batch.conversion import Placement
 from dctcodec.batch.decoding import Decode
-from dctcodec.batch.planning import Placement
-from dctcodec.cli.batch import Batch, batch_options, output_options
+from dctcodec.cli.batch import Batch
+from dctcodec.cli.options import batch_options, output_options
+from dctcodec.cli.terminal import usage_errors
 from dctcodec.images.writing import format_for
 
 
@@ -29,13 +31,14 @@ def parse_format(context: click.Context, option: click.Parameter, text: str | No
     help="Write png, ppm, tif, webp or the like, whatever OUT is called.",
 )
 @batch_options
+@usage_errors()
 def decode(
     output: str | None,
     overwrite: bool,
     skip_existing: bool,
     extension: str | None,
     max_pixels: int,
-    **batch: Any,
+    **options: Any,
 ) -> None:
     """Decode each .dct INPUT. An INPUT of - is standard input.
 
@@ -48,4 +51,5 @@ def decode(
       dctcodec decode scan.dct -o scan.tif
       dctcodec decode -r Archive -o Photos
     """
-    Batch(**batch).run(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing))
+    batch = Batch(**options)
+    batch.carry_out(batch.plan(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing)))

@@ -1,41 +1,24 @@
 """`dctcodec encode`."""
 
-import re
 from dataclasses import fields
-from decimal import Decimal
 from typing import Any
 
 import click
 
+from dctcodec.batch.conversion import Placement
 from dctcodec.batch.encoding import Encode
-from dctcodec.batch.planning import Placement
-from dctcodec.cli.batch import Batch, WholeNumber, batch_options, output_options
+from dctcodec.batch.outcome import Status
+from dctcodec.cli.batch import Batch
+from dctcodec.cli.options import WholeNumber, batch_options, model_option, output_options, parse_size
+from dctcodec.cli.terminal import complain, plural, usage_errors
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
-from dctcodec.registry import MODEL_NAMES
 
 _LOSSY_OPTIONS = ("quality", "tune", "subsampling", "target_size", "target_psnr", "strip", "frame")
-_UNITS = {"": 1, "k": 10**3, "m": 10**6, "ki": 2**10, "mi": 2**20}
-
-
-def parse_size(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([km]i?|)b?", text.lower())
-    size = int(Decimal(match[1]) * _UNITS[match[2]]) if match else 0
-    if not size:
-        raise click.BadParameter(f"{text!a} is not a size such as 50000, 200k or 1.5M.")
-    return size
 
 
 @click.command()
 @output_options
-@click.option(
-    "--model",
-    type=click.Choice(list(MODEL_NAMES)),
-    default=Settings.model,
-    show_default=True,
-    help="max gives the smallest files and is the slowest; paper is the fastest.",
-)
+@model_option
 @click.option(
     "--rm", "remove_source", is_flag=True, help="Remove each JPEG once its output is verified and on disk."
 )
@@ -70,11 +53,13 @@ def parse_size(context: click.Context, option: click.Parameter, text: str | None
 @click.option("--frame", type=WholeNumber(0), help="Lossy: the frame or page to take, from 0.")
 @batch_options
 @click.pass_context
+@usage_errors()
 def encode(context: click.Context, /, **options: Any) -> None:
     """Compress each INPUT to INPUT.dct. An INPUT of - is standard input.
 
     A JPEG is packed without loss: decode gives back the same bytes, and that is checked before anything is
-    written. Any other image is encoded with loss, keeping its alpha, bit depth and metadata.
+    written. Any other image is encoded with loss, keeping its alpha, bit depth and metadata. To keep a
+    whole library, with its videos and scans as they are, use archive.
 
     \b
     Examples:
@@ -91,7 +76,7 @@ def encode(context: click.Context, /, **options: Any) -> None:
     if len(aims) > 1:
         raise click.UsageError(f"give {aims[0]} or {aims[1]}, not both")
     if options["remove_source"] and (options["lossy"] or given):
-        culprit = "--lossy" if options["lossy"] else f"{given[0]}, which needs --lossy"
+        culprit = "--lossy" if options["lossy"] else given[0]
         raise click.UsageError(f"--rm is only for packing JPEGs without loss, so it cannot go with {culprit}")
     try:
         settings = Settings(**_take(Settings, options))
@@ -108,7 +93,13 @@ def encode(context: click.Context, /, **options: Any) -> None:
         frame=options["frame"],
         max_pixels=options["max_pixels"],
     )
-    Batch(**_take(Batch, options)).run(task, placement)
+    batch = Batch(**_take(Batch, options))
+    plan = batch.plan(task, placement)
+    jpegs = sum(job.intent.status is Status.PACKED for job in plan.jobs)
+    if jpegs and (options["strip"] or (given and jpegs == len(plan.jobs))):
+        unused = "--strip" if options["strip"] else given[0]
+        complain(f"warning: {unused} does not apply to {plural(jpegs, 'JPEG')}: they are kept byte for byte")
+    batch.carry_out(plan)
 
 
 def _take(kind: Any, options: dict[str, Any]) -> dict[str, Any]:

@@ -1,88 +1,97 @@
 """Tell the user what became of each file, and of the run."""
 
 import time
-from collections import Counter
+from typing import TYPE_CHECKING
 
 import click
 
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.terminal import Progress, complain, format_duration, format_size
+from dctcodec.cli.summary import COMPRESSED, WORDS, Summary, Totals, format_sizes
+from dctcodec.cli.terminal import Progress, complain, format_duration, plural
 from dctcodec.text import printable
 
+if TYPE_CHECKING:
+    from dctcodec.batch.forecast import Estimate
+
 _JSON_FIELDS = ("input", "output", "status", "input_bytes", "output_bytes", "reason", "warnings", "removed")
-_WORDS = {Status.PACKED: "packed without loss", Status.ENCODED: "encoded with loss"}
-_COMPRESSED = {Status.PACKED, Status.STORED, Status.ENCODED}
 
 
 class Report:
-    """A lone input gets a line. Of many, only those with something wrong do, and a summary follows."""
+    """A lone input gets a line. Of many, only those with something wrong do, and a summary follows.
 
-    def __init__(self, progress: Progress, *, alone: bool, quiet: bool, as_json: bool) -> None:
+    A dry run lists every file that it would work on, on standard output.
+    """
+
+    def __init__(self, progress: Progress, *, alone: bool, quiet: bool, as_json: bool, dry_run: bool) -> None:
         self._progress = progress
-        self._alone, self._quiet, self._as_json = alone, quiet, as_json
+        self._alone, self._quiet, self._as_json, self._dry_run = alone, quiet, as_json, dry_run
         self._started = time.monotonic()
-        self._counts: Counter[Status] = Counter()
-        self._reasons: Counter[str] = Counter()
-        self._bytes_in = self._bytes_out = self._removed = 0
-
-    @property
-    def failures(self) -> int:
-        return self._counts[Status.FAILED]
+        self.summary = Summary()
 
     def add(self, outcome: Outcome) -> None:
-        self._count(outcome)
-        if self._as_json or outcome.warnings or outcome.status is Status.FAILED:
+        self.summary.add(outcome)
+        failed = outcome.status is Status.FAILED
+        listed = self._alone or (self._dry_run and outcome.status is not Status.SKIPPED)
+        if self._as_json or outcome.warnings or failed or listed:
             self._progress.clear()
         if self._as_json:
             import json
 
-            click.echo(json.dumps({name: getattr(outcome, name) for name in _JSON_FIELDS}))
+            record = {name: getattr(outcome, name) for name in _JSON_FIELDS}
+            click.echo(json.dumps(record | {"dry_run": True} if self._dry_run else record))
         for warning in outcome.warnings:
             complain(f"{outcome.input}: warning: {warning}")
-        if outcome.status is Status.FAILED:
+        if failed:
             complain(f"{outcome.input}: {outcome.reason}")
-        elif self._alone and not self._quiet and not self._as_json:
-            click.echo(printable(_line(outcome)), err=True)
+        elif listed and not self._quiet and not self._as_json:
+            line = _promise(outcome) if self._dry_run else _line(outcome)
+            click.echo(printable(line), err=not self._dry_run)
 
-    def summarize(self, total: int) -> None:
+    def summarize(self, not_done: int = 0) -> None:
         if self._alone or self._quiet:
             return
-        shown = [status for status in Status if self._counts[status] or status is Status.FAILED]
-        parts = [f"{self._counts[status]:,} {_WORDS.get(status, status)}" for status in shown]
-        if unfinished := total - self._counts.total():
-            parts.append(f"{unfinished:,} not done")
-        click.echo(f"{total:,} file{'s' * (total != 1)}: {', '.join(parts)}", err=True)
-        for reason, count in self._reasons.most_common():
-            click.echo(f"  {count:,} {reason}", err=True)
-        if self._bytes_out:
-            sizes = _sizes(self._bytes_in, self._bytes_out, bool(_COMPRESSED & self._counts.keys()))
-            removed = f"; {self._removed:,} original{'s' * (self._removed != 1)} removed" * bool(
-                self._removed
-            )
-            click.echo(f"{sizes} in {format_duration(time.monotonic() - self._started)}{removed}", err=True)
+        summary = self.summary
+        _say(*summary.count_lines(not_done, " would be" * self._dry_run), *summary.totals.shares())
+        ending = []
+        if summary.totals:
+            ending.append(f"{summary.totals} in {format_duration(time.monotonic() - self._started)}")
+        if summary.removed:
+            ending.append(f"{plural(summary.removed, 'original')}{' would be' * self._dry_run} removed")
+        if ending:
+            _say("; ".join(ending))
 
-    def _count(self, outcome: Outcome) -> None:
-        self._counts[outcome.status] += 1
-        self._removed += outcome.removed
-        if outcome.status in (Status.STORED, Status.SKIPPED):
-            self._reasons[f"{outcome.status}: {outcome.reason}"] += 1
-        if outcome.input_bytes and outcome.output_bytes and outcome.status is not Status.FAILED:
-            self._bytes_in += outcome.input_bytes
-            self._bytes_out += outcome.output_bytes
+    def forecast(self, estimates: "list[Estimate]", cores: int) -> None:
+        totals = Totals()
+        for estimate in estimates:
+            totals.add(estimate.example, estimate.input_bytes, estimate.output_bytes)
+        if totals:
+            cores = min(cores, self.summary.counts.total())
+            duration = format_duration(sum(estimate.seconds for estimate in estimates) / cores)
+            sample = plural(sum(estimate.samples for estimate in estimates), "file")
+            _say(
+                *totals.shares(),
+                f"estimated from {sample}: {totals} in {duration} on {plural(cores, 'core')}",
+            )
+        _say("dry run: nothing was written")
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        click.echo(line, err=True)
+
+
+def _what(outcome: Outcome) -> str:
+    return WORDS.get(outcome.status, outcome.status) + (f" ({outcome.reason})" if outcome.reason else "")
 
 
 def _line(outcome: Outcome) -> str:
-    what = _WORDS.get(outcome.status, outcome.status) + (f" ({outcome.reason})" if outcome.reason else "")
+    removed = "; original removed" * outcome.removed
     if outcome.input_bytes is None or outcome.output_bytes is None:
-        return f"{outcome.input}: {what}"
-    sizes = _sizes(outcome.input_bytes, outcome.output_bytes, outcome.status in _COMPRESSED)
-    return f"{outcome.input} -> {outcome.output}: {what}, {sizes}{'; original removed' * outcome.removed}"
+        return f"{outcome.input}: {_what(outcome)}{removed}"
+    sizes = format_sizes(outcome.input_bytes, outcome.output_bytes, outcome.status in COMPRESSED)
+    return f"{outcome.input} -> {outcome.output}: {_what(outcome)}, {sizes}{removed}"
 
 
-def _sizes(before: int, after: int, with_saving: bool) -> str:
-    text = f"{format_size(before)} -> {format_size(after)}"
-    if not with_saving:
-        return text
-    if after > before:
-        return f"{text} ({format_size(after - before)} larger)"
-    return f"{text} ({format_size(before - after)} saved, {1 - after / before:.1%})"
+def _promise(outcome: Outcome) -> str:
+    names = outcome.input + (f" -> {outcome.output}" if outcome.output else "")
+    return f"{names}: would be {_what(outcome)}{', and the original removed' * outcome.removed}"

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from dctcodec.batch.storage import write_file
-from dctcodec.cli.batch import together
+from dctcodec.cli.options import together
 from dctcodec.cli.terminal import Failure
 from dctcodec.report import Report, to_json, to_text
 

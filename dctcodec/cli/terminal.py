@@ -3,11 +3,16 @@
 import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any, Self
 
 import click
 
+from dctcodec.batch.outcome import Refusal
 from dctcodec.text import printable
+
+NO_DCT_FILES = "no .dct files were found"
 
 _BAR_CELLS = 24
 _REDRAW_SECONDS = 0.1
@@ -24,6 +29,23 @@ class Failure(click.ClickException):
 
     def show(self, file: IO[Any] | None = None) -> None:
         complain(self.message)
+
+
+@contextmanager
+def usage_errors() -> Iterator[None]:
+    """Decorates a command, to end it with exit status 2 if the library refuses the run."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise click.UsageError(printable(refusal)) from None
+
+
+def can_draw() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def format_size(size: float) -> str:
@@ -51,7 +73,7 @@ class Progress:
     def __init__(self, files: int | None, *, total_bytes: int = 0, enabled: bool = True) -> None:
         self._files, self._bytes = files, total_bytes
         self._files_done = self._bytes_done = 0
-        self._enabled = enabled and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._enabled = enabled and can_draw()
         self._started = time.monotonic()
         self._drawn_at: float | None = None
 

@@ -1,25 +1,48 @@
 """`dctcodec verify`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from dctcodec.archive.checking import checks
+from dctcodec.archive.entries import is_archive
 from dctcodec.batch.decoding import Verify
-from dctcodec.cli.batch import Batch, batch_options
-from dctcodec.cli.terminal import Failure
+from dctcodec.batch.job import Job
+from dctcodec.batch.outcome import Outcome, Status
+from dctcodec.cli.batch import Batch
+from dctcodec.cli.options import batch_options
+from dctcodec.cli.terminal import NO_DCT_FILES, Failure, usage_errors
 
 
 @click.command()
 @batch_options
-def verify(max_pixels: int, **batch: Any) -> None:
+@usage_errors()
+def verify(max_pixels: int, **options: Any) -> None:
     """Decode each .dct INPUT in full, and write nothing.
 
-    A packed JPEG is rebuilt and compared with the hash of the original. The exit status is 1 if any
-    file fails, or if there is none.
+    A packed JPEG is rebuilt and compared with the hash of the original. In an archive, the other files are
+    checked too, and that none is missing. The exit status is 1 if any file fails, or if there is none.
 
     \b
     Example:
       dctcodec verify -r Archive
     """
-    if not Batch(**batch).run(Verify(max_pixels)):  # an archive that is not mounted must not pass for sound
-        raise Failure("no .dct files were found")
+    archives: list[str] = []
+
+    def claim(folder: str) -> bool:
+        if found := is_archive(folder):
+            archives.append(folder)
+        return found
+
+    def steps() -> Iterator[Job | Outcome]:
+        yield from plan.settled
+        yield from plan.jobs
+        for archive in archives:
+            yield from checks(archive, max_pixels)
+
+    batch = Batch(**options)
+    plan = batch.plan(Verify(max_pixels), None, claim)
+    summary = batch.run(steps(), batch.measure(steps(), batch.alone), batch.alone)
+    if not summary.counts[Status.VERIFIED]:  # an archive that is not mounted must not pass for sound
+        raise Failure(NO_DCT_FILES)

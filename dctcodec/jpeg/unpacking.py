@@ -2,15 +2,17 @@
 
 import io
 import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from dctcodec.container import Container
+from dctcodec.binary import Reader
+from dctcodec.container import Chunk, Container
 from dctcodec.errors import Damaged
-from dctcodec.jpeg.chunks import Fingerprint, Stored, read_chunk
+from dctcodec.jpeg.chunks import KINDS, Fingerprint, Stored, read_chunk
 from dctcodec.jpeg.frame import Frame, parse_frame
 from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.markers import FRAMES, SOS, START_OF_IMAGE, Segment, segments_until_scan
-from dctcodec.jpeg.parts import CodedScan, Literal, Recipe
+from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal, Recipe
 from dctcodec.jpeg.reasons import EXPLANATIONS, NotModelled
 from dctcodec.jpeg.rebuild import make_plan, rebuild
 from dctcodec.limits import MAX_PIXELS
@@ -59,17 +61,39 @@ def unpack_headers(container: Container) -> bytes:
     _, content = read_chunk(container, Budget(max_pixels=sys.maxsize))
     if isinstance(content, Stored):
         return content.jpeg
-    pieces: list[bytes] = []
+    return b"".join(filter(None, _header_pieces(content, container)))
+
+
+def header_pieces(container: Container) -> list[bytes | None]:
+    """The original up to the data of its first scan. Nothing if it is stored.
+
+    None stands for a DHT segment that only follows from the coefficients.
+    """
+    _, content = read_chunk(container, Budget(max_pixels=sys.maxsize))
+    return [] if isinstance(content, Stored) else list(_header_pieces(content, container))
+
+
+def _header_pieces(recipe: Recipe, container: Container) -> Iterator[bytes | None]:
     thumbnails = Budget(MAX_PIXELS)
-    for part in content.parts:
+    for part in recipe.parts:
         if isinstance(part, CodedScan):
-            pieces.append(bytes(Segment(SOS, part.header)))
-            break
+            yield bytes(Segment(SOS, part.header))
+            return
         if isinstance(part, Recipe):
-            pieces += rebuild(make_plan(part, thumbnails), container.model, workers=1)
-        elif isinstance(part, Literal | Segment):
-            pieces.append(part.data if isinstance(part, Literal) else bytes(part))
-    return b"".join(pieces)
+            yield from rebuild(make_plan(part, thumbnails), container.model, workers=1)
+        elif isinstance(part, DerivedTables):
+            yield None
+        else:
+            yield part.data if isinstance(part, Literal) else bytes(part)
+
+
+def peek_fingerprint(chunks: Iterable[Chunk]) -> Fingerprint | None:
+    """The fingerprint at the start of the JPEG's chunk, whose payload may be cut short behind it."""
+    for chunk in chunks:
+        if chunk.kind in KINDS:
+            reader = Reader(chunk.payload, "the JPEG chunk")
+            return Fingerprint(reader.take(len(Fingerprint.of(b"").digest)), reader.varint())
+    return None
 
 
 def describe(container: Container) -> JpegInfo:

@@ -1,0 +1,129 @@
+"""What a folder of an archive holds, under the names of the library."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dctcodec.archive.lists import FolderList, Kind, Record, read_list
+from dctcodec.archive.names import LIST, LOCK, REPLACED, library_name, packed_name, plain_name
+from dctcodec.batch.attributes import Stamp, is_link, stamp_of
+from dctcodec.batch.heads import claimed_original
+from dctcodec.batch.outcome import Outcome, Status
+from dctcodec.batch.sources import Source, failure, identity_of
+from dctcodec.batch.storage import is_temporary
+from dctcodec.batch.twins import fold
+from dctcodec.errors import Damaged
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    name: str
+    """As in the library."""
+    path: str
+    kind: Kind
+    status: os.stat_result
+    record: Record | None
+    """None if the folder's list does not have it."""
+
+    @property
+    def source(self) -> Source:
+        return Source(self.path, self.status.st_size, identity_of(self.status))
+
+    def stamp(self) -> Stamp:
+        """The list knows better than the archive's disk, which may round times and have no permissions."""
+        record = read_list(self.path, only_own=True).own if self.kind is Kind.FOLDER else self.record
+        return record.stamp if record else stamp_of(self.status)
+
+    def original_size(self) -> int | None:
+        """None for a packed JPEG whose header cannot be read."""
+        if self.kind is not Kind.PACKED:
+            return self.record.size if self.record and self.kind is Kind.COPY else self.status.st_size
+        with open(self.path, "rb") as file:
+            claim = claimed_original(file)
+        return claim.length if claim else None
+
+    def link_target(self) -> str:
+        target = os.readlink(self.path)
+        if self.record and self.record.target != target:
+            raise Damaged(f"the link should lead to {self.record.target}")
+        return target
+
+
+def is_archive(folder: str) -> bool:
+    """Or a folder of one."""
+    return any(os.path.lexists(os.path.join(folder, name)) for name in (LIST, LOCK))
+
+
+def kind_of(status: os.stat_result) -> Kind:
+    """By the type of file alone: a regular one is a COPY, and a device or a pipe is NONE."""
+    if is_link(status):
+        return Kind.LINK
+    return {stat.S_IFDIR: Kind.FOLDER, stat.S_IFREG: Kind.COPY}.get(stat.S_IFMT(status.st_mode), Kind.NONE)
+
+
+def root_entry(folder: str) -> Entry:
+    status = os.stat(folder)
+    if not stat.S_ISDIR(status.st_mode):
+        raise NotADirectoryError(errno.ENOTDIR, "not a folder", folder)
+    return Entry("", folder, Kind.FOLDER, status, None)
+
+
+def find_entries(folder: str, name: str, record: Record | None) -> list[Entry]:
+    """What stands for `name`. If someone has decoded a photo in place there are two, and the first counts."""
+    found = []
+    for stored, packed in ((packed_name(name), True), (plain_name(name), False)):
+        path = os.path.join(folder, stored)
+        try:
+            status = os.lstat(path)
+        except OSError as error:
+            if error.errno in (errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL):
+                continue
+            raise
+        kind = kind_of(status)
+        if packed:
+            kind = Kind.PACKED if kind is Kind.COPY else Kind.NONE
+        found.append(Entry(name, path, kind, status, record if record and record.kind is kind else None))
+    return sorted(found, key=lambda entry: (entry.record is None, entry.kind is Kind.NONE))
+
+
+def held_names(folder: str, listed: FolderList) -> set[str]:
+    """The library's names for all that is in the folder or in its list."""
+    names = {name for stored in os.listdir(folder) if (name := library_name(stored))}
+    # Some disks give a name back in another Unicode form. The list has the true one.
+    absent = {fold(name): name for name in listed.records.keys() - names}
+    for name in names - listed.records.keys() if absent else ():
+        if (true_name := absent.get(fold(name))) and find_entries(folder, true_name, None):
+            names.remove(name)
+    names.update(listed.records)
+    return names
+
+
+def read_folder(folder: str, listed: FolderList) -> Iterator[Entry | Outcome]:
+    """Every entry in order, and an outcome for whatever is missing, damaged or out of place."""
+    if listed.damaged_lines:
+        reason = "the list is damaged, so some files cannot be checked"
+        yield Outcome(os.path.join(folder, LIST), Status.FAILED, reason=reason)
+    for stored in sorted(name for name in os.listdir(folder) if not library_name(name)):
+        if stored not in (LIST, LOCK, REPLACED) and not is_temporary(stored):
+            yield _stray(os.path.join(folder, stored))
+    for name in sorted(held_names(folder, listed)):
+        record = listed.records.get(name)
+        path = os.path.join(
+            folder, (packed_name if record and record.kind is Kind.PACKED else plain_name)(name)
+        )
+        try:
+            found = find_entries(folder, name, record)
+        except OSError as error:
+            yield failure(path, error)
+            continue
+        if record and not (found and found[0].record):
+            yield Outcome(path, Status.FAILED, reason="it is missing from the archive")
+        for index, entry in enumerate(found):
+            yield _stray(entry.path) if index or entry.kind is Kind.NONE else entry
+
+
+def _stray(path: str) -> Outcome:
+    reason = "not a part of the archive"
+    return Outcome(path, Status.SKIPPED, reason=reason, warnings=(f"skipped: it is {reason}",))
