@@ -44,9 +44,12 @@ def make_jpegs(folder: Path, count: int) -> None:
 
 def run(command: str, source: Path, target: Path, jobs: int) -> Run:
     shutil.rmtree(target, ignore_errors=True)
-    arguments = [command, "-r", str(source), "-o", str(target), "-j", str(jobs), "--quiet"]
+    return measure(command, "-r", source, "-o", target, "-j", jobs)
+
+
+def measure(command: str, *arguments: object) -> Run:
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "dctcodec", *arguments])
+    process = subprocess.Popen([sys.executable, "-m", "dctcodec", command, *map(str, arguments), "--quiet"])
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"dctcodec {command} failed")

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from dctcodec.archive.entries import root_entry
 from dctcodec.archive.folders import refuse_overlap
 from dctcodec.errors import Error, explain
 from dctcodec.mount.files import OpenCopy, OpenPhoto
@@ -36,7 +35,6 @@ class Options:
 
 
 def serve(view: View, folder: str, options: Options) -> None:
-    root_entry(view.archive)
     refuse_overlap(view.archive, folder)
     mfusepy = _import_fuse()
     with _mount_point(folder), _default_signals(), tempfile.TemporaryFile() as log, ExitStack() as mounting:
@@ -45,7 +43,7 @@ def serve(view: View, folder: str, options: Options) -> None:
         try:
             mfusepy.FUSE(
                 operations,
-                os.path.abspath(folder),
+                os.path.realpath(folder),
                 raw_fi=True,
                 encoding=sys.getfilesystemencoding(),
                 foreground=True,
@@ -147,6 +145,7 @@ def _import_fuse() -> Any:
 @contextmanager
 def _mount_point(folder: str) -> Iterator[None]:
     """An empty folder. One that is made here is removed again."""
+    path = os.path.realpath(folder)  # libfuse changes the current folder
     try:
         if os.listdir(folder):
             raise Error(f"{folder} is not empty, and mounting on it would hide its files")
@@ -164,7 +163,7 @@ def _mount_point(folder: str) -> Iterator[None]:
     finally:
         if made:
             with suppress(OSError):
-                os.rmdir(folder)
+                os.rmdir(path)
 
 
 @contextmanager

@@ -28,7 +28,8 @@ _TYPES = {
 
 class View:
     def __init__(self, archive: str, cache_bytes: int, max_pixels: int, cores: int) -> None:
-        self.archive = archive
+        root_entry(archive)
+        self.archive = os.path.realpath(archive)  # libfuse changes the current folder
         self._cache = Cache(cache_bytes)
         self._max_pixels, self._cores = max_pixels, cores
         self._turns = threading.Semaphore(cores)  # a photo takes many times its size while it is unpacked
