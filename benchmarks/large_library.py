@@ -49,9 +49,8 @@ def main() -> None:
     for label, run in large.items():
         before, after = small[label].peak_megabytes, run.peak_megabytes
         growth = 1e6 * (after - before) / (options.files - fewer)
-        print(
-            f"{label:<14}{run.seconds:7.1f} s{after:7.1f} MB, {after / before:.2f} times; {growth:.0f} B a file"
-        )
+        memory = f"{after:7.1f} MB, {after / before:.2f} times as much; {growth:.0f} B a file"
+        print(f"{label:<14}{run.seconds:7.1f} s{memory}")
 
 
 if __name__ == "__main__":

@@ -64,6 +64,7 @@ def test_a_signal_loses_nothing_and_leaves_no_worker(folder, send, number, statu
     assert_nothing_is_lost(folder)
     if number != signal.SIGKILL:
         assert b"not done" in messages
+        assert (b"interrupted; to go on, run it again with --skip-existing" in messages) == (status == 130)
         assert not any(map(is_temporary, tree(folder)))
 
 

@@ -2,12 +2,14 @@
 
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
 import dctcodec
 from dctcodec.batch import storage
 from tests.files import arithmetic_jpeg, image_file, jpeg_file, put, ramp, tree
+from tests.libraries import flip_bit
 
 
 def after_writing(monkeypatch, mishap):
@@ -54,6 +56,34 @@ def test_an_output_that_was_there_before_is_no_reason_to_remove(run, options, st
     before = tree()
     run("encode", "a.jpg", "--rm", *options, status=status)
     assert tree() == before
+
+
+@pytest.mark.parametrize("name", ["IMG_1.jpg", "n" * 247 + ".jpg"], ids=["short", "long"])
+def test_force_keeps_the_photos_whose_name_a_camera_has_used_again(run, name):
+    for seed in range(3):
+        os.utime(put(f"card/{name}", jpeg_file(seed)), (10**9, 10**9))
+        result = run("encode", "-r", "card", "-o", "out", "--rm", "-f", "--quiet")
+        assert ("held something else, which is kept as out/" in result.err) == (seed > 0)
+    run("decode", "-r", "out", "-o", "back")
+    assert sorted(tree("back").values()) == sorted(map(jpeg_file, range(3)))
+    assert tree("back")[name] == jpeg_file(2)
+    assert all(name.endswith(".jpg") for name in tree("back"))
+
+
+@pytest.mark.parametrize("options", [[], ["--skip-existing"], ["-f"]])
+def test_an_output_that_holds_this_photo_is_verified_and_the_original_goes(run, options):
+    put("a.jpg", jpeg_file())
+    packed = put("a.jpg.dct", dctcodec.pack_jpeg(jpeg_file(), model="paper")).read_bytes()
+    assert "original removed" in run("encode", "a.jpg", "--rm", *options).err
+    assert tree() == {"a.jpg.dct": packed}
+
+
+def test_an_output_that_only_claims_to_hold_this_photo_is_no_reason_to_remove(run):
+    put("a.jpg", jpeg_file())
+    flip_bit(put("a.jpg.dct", dctcodec.pack_jpeg(jpeg_file())), -20)
+    assert "is damaged" in run("encode", "a.jpg", "--rm", "--skip-existing", status=1).err
+    run("encode", "a.jpg", "--rm", "-f")
+    assert dctcodec.unpack_jpeg(Path("a.jpg.dct").read_bytes()) == jpeg_file()
 
 
 def test_a_source_that_changed_meanwhile_is_kept(run, monkeypatch):

@@ -117,3 +117,15 @@ def test_info_describes_each_file_and_goes_on_after_a_bad_one(run):
         "RGBA",
         len(jpeg_file(progressive=True)),
     )
+
+
+def test_the_file_in_the_way_of_a_lossy_one_may_be_the_better_original(run):
+    put("a.png.dct", dctcodec.encode(ramp()))
+    put("b.jpg.dct", dctcodec.pack_jpeg(jpeg_file()))
+    for name in ("a.png", "b.jpg"):
+        put(name, b"there before")
+    message = run("decode", "a.png.dct", status=1).err
+    assert "a.png already exists and may be the original, which is better" in message
+    assert "-f" not in message
+    assert "original" not in run("decode", "b.jpg.dct", status=1).err
+    assert "warning: -f overwrites a.png" in run("decode", "a.png.dct", "-f").err

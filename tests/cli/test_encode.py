@@ -164,3 +164,17 @@ def test_a_missing_folder_in_the_output_name_is_not_made(run):
     assert "no folder typo" in run("encode", "a.jpg", "-o", "typo/a.dct", status=1).err
     run("encode", "a.jpg", "-o", "new/")
     assert tree().keys() == {"a.jpg", "new/a.jpg.dct"}
+
+
+def test_dct_bytes_under_an_image_extension_get_a_warning(run):
+    put("a.png", image_file(ramp()))
+    assert "warning: x.jpg is a .dct file in spite" in run("encode", "a.png", "-o", "x.jpg", "--quiet").err
+    assert run("encode", "a.png", "-o", "x.bin", "--quiet").err == ""
+
+
+def test_a_lossy_output_that_is_larger_than_its_input_is_warned_of_and_counted(run, photo):
+    put("in/coarse.jpg", image_file(photo, "JPEG", quality=5, optimize=True))
+    put("in/photo.ppm", image_file(photo, "PPM"))
+    warning, _, count, _ = run("encode", "-r", "in", "--lossy", "-q", 95).err.splitlines()
+    assert warning.startswith("dctcodec: in/coarse.jpg: warning: the output is larger than the input")
+    assert count == "  1 encoded with loss: larger than the input"

@@ -1,3 +1,4 @@
+import json
 import os
 import stat
 import sys
@@ -5,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import dctcodec
+from dctcodec.cli.terminal import format_size
 from tests.files import image_file, jpeg_file, put, ramp, tree
 
 JPEGS = {"a.jpg": jpeg_file(1), "2024/May/b.JPG": jpeg_file(2), "2024/a.jpg": jpeg_file(3)}
@@ -70,6 +73,61 @@ class TestLibrary:
         assert run("encode", "in/a.jpg", "--skip-existing", "--quiet").err == ""
         os.utime("in/a.jpg", (0, 0))
         assert "may hold another picture" in run("encode", "in/a.jpg", "--skip-existing", "--quiet").err
+
+    def test_so_does_one_that_has_its_time_but_not_its_size(self, run):
+        run("encode", "in/a.jpg")
+        status = os.stat("in/a.jpg")
+        os.utime(put("in/a.jpg", jpeg_file(quality=30)), ns=(0, status.st_mtime_ns))
+        for arguments in (("encode", "in/a.jpg"), ("decode", "in/a.jpg.dct")):
+            assert "does not have the size of this photo" in run(*arguments, "--skip-existing").err
+
+    def test_totals_are_given_apart_for_lossless_and_lossy_files(self, run):
+        put("in/scan.png", image_file(ramp()))
+        for arguments in ("encode -r in -o packed", "decode -r packed -o back"):
+            shares = dict(line.split(": ") for line in run(*arguments.split()).err.splitlines()[1:-1])
+            assert shares.keys() == {"  without loss", "  with loss"}
+            assert format_size(sum(map(len, JPEGS.values()))) in shares["  without loss"]
+            assert format_size(os.path.getsize("packed/scan.png.dct")) in shares["  with loss"]
+
+    def test_lossy_options_apply_to_the_images_that_are_not_jpegs(self, run):
+        assert "--quality does not apply to 3 JPEGs" in run("encode", "-r", "in", "-o", "only", "-q", 33).err
+        put("in/scan.png", image_file(ramp()))
+        assert "warning" not in run("encode", "-r", "in", "-o", "out", "-q", 33).err
+        assert dctcodec.info(tree("out")["scan.png.dct"]).quality == 33
+        assert dctcodec.unpack_jpeg(tree("out")["a.jpg.dct"]) == JPEGS["a.jpg"]
+        assert "--strip does not apply to 3 JPEGs" in run("encode", "-r", "in", "--strip").err
+        assert "--lossy" not in run("encode", "-r", "in", "--rm", "-q", 33, status=2).err
+
+    def test_private_folders_stay_private(self, run):
+        os.chmod("in", 0o750)
+        os.chmod("in/2024", 0o700)
+        run("encode", "-r", "in", "-o", "new/packed")
+        run("decode", "-r", "new/packed", "-o", "back")
+        for name in ("", "/2024", "/2024/May"):
+            assert len({os.stat(top + name).st_mode for top in ("in", "new/packed", "back")}) == 1
+
+    def test_a_dry_run_lists_and_estimates_and_writes_nothing(self, run):
+        run("encode", "in/a.jpg")
+        put("in/2024/a.jpg.dct", b"another")
+        before = tree()
+        result = run("encode", "-r", "in", "--rm", "-f", "--dry-run")
+        assert result.out.count(b"would be packed without loss, and the original removed") == 3
+        assert result.err.count("would be kept under a new name") == 1
+        assert f"files: {format_size(sum(map(len, JPEGS.values())))} -> " in result.err
+        assert run("decode", "in/a.jpg.dct", "-o", "new/", "--dry-run").out.endswith(
+            b"a.jpg: would be restored\n"
+        )
+        assert "already exists" in run("encode", "in/a.jpg", "--dry-run", status=1).err
+        assert (tree(), os.listdir()) == (before, ["in"])
+
+    def test_info_goes_through_folders(self, run):
+        assert "no .dct files" in run("info", "-r", "in", status=1).err
+        run("encode", "-r", "in")
+        put("in/zeroed.dct", bytes(9))
+        lines = run("info", "-r", "in", "--json", status=1).out.splitlines()
+        kinds = {record["file"]: record.get("kind") for record in map(json.loads, lines)}
+        assert kinds == {"in/zeroed.dct": None} | {f"in/{name}.dct": "jpeg" for name in JPEGS}
+        assert "add -r" in run("info", "in", status=1).err
 
     def test_verify_does_not_pass_a_folder_without_dct_files(self, run):
         assert "no .dct files were found" in run("verify", "-r", "in", status=1).err
