@@ -77,7 +77,7 @@ class MergingDisk:
         return {"st_mtime": status.st_mtime_ns, **{name: getattr(status, name) for name in names}}
 
     def readdir(self, path, descriptor):
-        return os.listdir(self.real(path))
+        return [(name, self.getattr(f"{path}/{name}"), 0) for name in os.listdir(self.real(path))]
 
     def mkdir(self, path, mode):
         os.mkdir(self.real(path), mode)

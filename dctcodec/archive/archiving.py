@@ -7,22 +7,13 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
 from dctcodec.archive import folders
-from dctcodec.archive.entries import Entry, find_entries, held_names, is_archive, kind_of, root_entry
-from dctcodec.archive.lists import (
-    FILE_KINDS,
-    ITSELF,
-    FolderList,
-    Kind,
-    Record,
-    add_record,
-    read_list,
-    rewrite_list,
-)
+from dctcodec.archive.entries import Entry, find_entries, kind_of, refuse_swapped, root_entry, unlisted_names
+from dctcodec.archive.lists import FILE_KINDS, ITSELF, FolderList, Kind, Record, add_record
 from dctcodec.archive.names import plain_name
 from dctcodec.archive.replaced import Place
 from dctcodec.archive.storing import UNCHANGED, WOULD_REPLACE, Options, Store
-from dctcodec.batch.attributes import copy_attributes, copy_link_attributes, stamp_of
-from dctcodec.batch.outcome import Outcome, Refusal, Status
+from dctcodec.batch.attributes import Stamp, copy_attributes, copy_link_attributes, stamp_of
+from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.batch.sources import Source, failure, identity_of
 from dctcodec.batch.twins import find_twins
 from dctcodec.errors import Error
@@ -40,8 +31,7 @@ def archiving(library: str, archive: str, options: Options, dry_run: bool) -> It
     folders.refuse_overlap(library, archive)
     if os.path.lexists(archive):
         root_entry(archive)
-        if is_archive(library) and not is_archive(archive) and os.listdir(archive):
-            raise Refusal(f"{library} is an archive and {archive} is not: the library comes first")
+    refuse_swapped(archive, library, "the library comes first")
     with ExitStack() as stack:
         open_folders = None
         if not dry_run:
@@ -83,10 +73,16 @@ class _Walk:
     def folder(self, source: str, status: os.stat_result, place: Place, exists: bool) -> Steps:
         """`exists` is only False in a dry run."""
         names = sorted(os.listdir(source))
-        listed = read_list(place.path) if exists else FolderList()
-        twins = self._enter(
-            source, status, place, names, listed, held_names(place.path, listed) if exists else set()
-        )
+        listed = FolderList(place.path if exists else None)
+        held = {*listed, *(unlisted_names(place.path, listed) if exists else ())}
+        if self._open_folders:
+            gone = held.difference(names)
+            stamp = _record_folder(place.path, listed, stamp_of(status), keep_time=bool(gone))
+            shared = any(name not in listed for name in gone)
+            final = stamp if place.parts else folders.root_stamp(place.path, stamp, shared)
+            self._open_folders.add(place.path, source, final)
+        twins = find_twins(place.path, names, held)
+        del held
         for name in names:
             path = os.path.join(source, name)
             try:
@@ -94,35 +90,11 @@ class _Walk:
                     raise Error(
                         f"the archive's disk cannot tell this name from {twins[name]}: rename one of them"
                     )
-                record = listed.records.get(name)
+                record = listed.get(name)
                 found = find_entries(place.path, name, record) if exists else []
                 yield from self._item(_Item(path, os.lstat(path), place, found[0] if found else None, record))
             except (Error, OSError) as error:
                 yield failure(path, error)
-
-    def _enter(
-        self,
-        source: str,
-        status: os.stat_result,
-        place: Place,
-        names: list[str],
-        listed: FolderList,
-        held: set[str],
-    ) -> dict[str, str]:
-        """Record the folder itself, and return the names that it cannot take."""
-        if self._open_folders:
-            own = Record(ITSELF, Kind.FOLDER, *stamp_of(status))
-            gone = held.difference(names)
-            if listed.own and gone:  # the time only says when --rm, or someone, took those away
-                own = replace(own, mtime_ns=listed.own.mtime_ns)
-            shared = not gone <= listed.records.keys()
-            stamp = own.stamp if place.parts else folders.root_stamp(place.path, own.stamp, shared)
-            self._open_folders.add(place.path, source, stamp)
-            if listed.damaged_lines:
-                rewrite_list(place.path, listed)
-            if own != listed.own:
-                add_record(place.path, own)
-        return find_twins(place.path, names, held)
 
     def _item(self, item: _Item) -> Steps:
         kind = kind_of(item.status)
@@ -162,29 +134,20 @@ class _Walk:
 
     def _file(self, item: _Item) -> Store | Outcome:
         status, old = item.status, item.old
-        record = Record(
-            item.name,
-            Kind.COPY,
-            *stamp_of(status),
-            status.st_size,
-            inode=status.st_ino,
-            links=status.st_nlink,
-        )
-        may_be_done = old is not None and old.kind in FILE_KINDS
-        if old and (known := old.record) and may_be_done:
-            may_be_done = (known.size, known.mtime_ns) == (record.size, record.mtime_ns)
-            if may_be_done:
-                # Removing one name of a file must not make the archive forget that it had several.
-                linked = replace(known, inode=record.inode, links=record.links)
-                record = replace(linked if record.links > known.links else known, mode=record.mode)
+        record = Record(item.name, Kind.COPY, *stamp_of(status), status.st_size)
+        record = replace(record, inode=status.st_ino, links=status.st_nlink)
+        if old is None or old.kind not in FILE_KINDS:
+            may_be_done = False
+        elif (known := old.record) is None:  # the last run was stopped just here, or the list is lost
+            may_be_done = old.original_size() == record.size
+        elif may_be_done := (known.size, known.mtime_ns) == (record.size, record.mtime_ns):
+            record = _updated(known, record)
             whole = old.status.st_size == (known.stored_size or known.size)
-            if may_be_done and whole and not self._options.remove_sources:
+            if whole and not self._options.remove_sources:
                 if self._writes and record != known:
                     copy_attributes(item.path, old.path)
                     add_record(item.place.path, record)
                 return item.unchanged()
-        elif old and may_be_done:  # not in the list: the last run was stopped just here, or the list is lost
-            may_be_done = old.original_size() == record.size
         source = Source(item.path, status.st_size, identity_of(status))
         return Store(
             source, item.target, record, item.place, self._options, old, item.old_record, may_be_done
@@ -194,3 +157,22 @@ class _Walk:
         if self._writes:
             return item.place.set_aside(item.name, item.old_record)
         return (WOULD_REPLACE,) if item.old else ()
+
+
+def _record_folder(folder: str, listed: FolderList, stamp: Stamp, keep_time: bool) -> Stamp:
+    """Once files are gone from the library's folder, its time only says when they were taken away."""
+    if listed.damaged_lines:
+        listed.mend()
+    own = Record(
+        ITSELF, Kind.FOLDER, stamp.mode, (listed.own if listed.own and keep_time else stamp).mtime_ns
+    )
+    if own != listed.own:
+        add_record(folder, own)
+    return own.stamp
+
+
+def _updated(known: Record, seen: Record) -> Record:
+    """For a file that has not changed. Removing one of its names must not hide that it had several."""
+    if seen.links > known.links:
+        known = replace(known, inode=seen.inode, links=seen.links)
+    return replace(known, mode=seen.mode)

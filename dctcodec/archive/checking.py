@@ -8,7 +8,7 @@ from dctcodec import codec
 from dctcodec.archive import headers
 from dctcodec.archive.copies import check_size, checked_blocks
 from dctcodec.archive.entries import Entry, read_folder
-from dctcodec.archive.lists import Kind, Record, read_list
+from dctcodec.archive.lists import FolderList, Kind, Record
 from dctcodec.archive.names import LIST, LOCK, REPLACED
 from dctcodec.batch.job import Job
 from dctcodec.batch.outcome import Outcome, Status
@@ -39,7 +39,7 @@ class Check(Job):
 def checks(folder: str, max_pixels: int, had_list: bool = False) -> Iterator[Check | Outcome]:
     """For a folder of an archive and all below it, with the versions that were set aside."""
     try:
-        listed = read_list(folder)
+        listed = FolderList(folder)
         had_list = had_list or os.path.exists(os.path.join(folder, LOCK))
         if had_list and not listed.exists and set(os.listdir(folder)) - {LOCK}:
             reason = "the list is missing, so this folder's copies cannot be checked"

@@ -6,15 +6,15 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dctcodec.archive.lists import FolderList, Kind, Record, read_list
+from dctcodec.archive.lists import FolderList, Kind, Record
 from dctcodec.archive.names import LIST, LOCK, REPLACED, library_name, packed_name, plain_name
 from dctcodec.batch.attributes import Stamp, is_link, stamp_of
 from dctcodec.batch.heads import claimed_original
-from dctcodec.batch.outcome import Outcome, Status
+from dctcodec.batch.outcome import Outcome, Refusal, Status
 from dctcodec.batch.sources import Source, failure, identity_of
 from dctcodec.batch.storage import is_temporary
 from dctcodec.batch.twins import fold
-from dctcodec.errors import Damaged
+from dctcodec.errors import Damaged, Error
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Entry:
 
     def stamp(self) -> Stamp:
         """The list knows better than the archive's disk, which may round times and have no permissions."""
-        record = read_list(self.path, only_own=True).own if self.kind is Kind.FOLDER else self.record
+        record = FolderList(self.path, only_own=True).own if self.kind is Kind.FOLDER else self.record
         return record.stamp if record else stamp_of(self.status)
 
     def original_size(self) -> int | None:
@@ -70,6 +70,20 @@ def root_entry(folder: str) -> Entry:
     return Entry("", folder, Kind.FOLDER, status, None)
 
 
+def archive_root(folder: str) -> Entry:
+    """An archive whose disk is not mounted must not pass for an empty library."""
+    root = root_entry(folder)
+    if not os.listdir(folder):
+        raise Error(f"{folder}: the folder is empty")
+    return root
+
+
+def refuse_swapped(archive: str, library: str, order: str) -> None:
+    """Each command would pour the one into the other."""
+    if is_archive(library) and os.path.isdir(archive) and os.listdir(archive) and not is_archive(archive):
+        raise Refusal(f"{library} is an archive and {archive} is not: {order}")
+
+
 def find_entries(folder: str, name: str, record: Record | None) -> list[Entry]:
     """What stands for `name`. If someone has decoded a photo in place there are two, and the first counts."""
     found = []
@@ -88,16 +102,18 @@ def find_entries(folder: str, name: str, record: Record | None) -> list[Entry]:
     return sorted(found, key=lambda entry: (entry.record is None, entry.kind is Kind.NONE))
 
 
-def held_names(folder: str, listed: FolderList) -> set[str]:
-    """The library's names for all that is in the folder or in its list."""
-    names = {name for stored in os.listdir(folder) if (name := library_name(stored))}
+def unlisted_names(folder: str, listed: FolderList) -> list[str]:
+    """The library's names for what is in the folder and not in its list."""
+    with os.scandir(folder) as listing:
+        names = {name for each in listing if (name := library_name(each.name)) and name not in listed}
     # Some disks give a name back in another Unicode form. The list has the true one.
-    absent = {fold(name): name for name in listed.records.keys() - names}
-    for name in names - listed.records.keys() if absent else ():
-        if (true_name := absent.get(fold(name))) and find_entries(folder, true_name, None):
-            names.remove(name)
-    names.update(listed.records)
-    return names
+    folded = {fold(name): name for name in names} if listed else {}
+    for name in listed if folded else ():
+        if other := folded.get(fold(name)):
+            ours, theirs = (find_entries(folder, each, None) for each in (name, other))
+            if ours and theirs and os.path.samestat(ours[0].status, theirs[0].status):
+                names.discard(other)
+    return sorted(names)
 
 
 def read_folder(folder: str, listed: FolderList) -> Iterator[Entry | Outcome]:
@@ -105,11 +121,13 @@ def read_folder(folder: str, listed: FolderList) -> Iterator[Entry | Outcome]:
     if listed.damaged_lines:
         reason = "the list is damaged, so some files cannot be checked"
         yield Outcome(os.path.join(folder, LIST), Status.FAILED, reason=reason)
-    for stored in sorted(name for name in os.listdir(folder) if not library_name(name)):
+    with os.scandir(folder) as listing:
+        others = sorted(each.name for each in listing if not library_name(each.name))
+    for stored in others:
         if stored not in (LIST, LOCK, REPLACED) and not is_temporary(stored):
             yield _stray(os.path.join(folder, stored))
-    for name in sorted(held_names(folder, listed)):
-        record = listed.records.get(name)
+    for name in sorted([*listed, *unlisted_names(folder, listed)]):
+        record = listed.get(name)
         path = os.path.join(
             folder, (packed_name if record and record.kind is Kind.PACKED else plain_name)(name)
         )

@@ -92,6 +92,9 @@ def locked(archive: str) -> Iterator[None]:
 
 def _sweep(folder: _Pending) -> None:
     """Remove what an interrupted run was writing."""
-    for name in os.listdir(folder.path):
-        if storage.is_temporary(name) and name not in folder.wanted:
-            storage.discard(os.path.join(folder.path, name))
+    with os.scandir(folder.path) as listing:
+        left = [
+            each for each in listing if storage.is_temporary(each.name) and each.name not in folder.wanted
+        ]
+    for each in left:
+        storage.discard(each.path)

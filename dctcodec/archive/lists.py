@@ -9,13 +9,15 @@ import json
 import os
 import stat
 import zlib
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
 from enum import StrEnum
+from itertools import chain
 
 from dctcodec.archive.names import LIST
 from dctcodec.batch import storage
 from dctcodec.batch.attributes import Stamp
-from dctcodec.errors import needs_upgrade
+from dctcodec.errors import Error, needs_upgrade
 
 ITSELF = "."
 """The name of the record that a folder has of itself."""
@@ -60,34 +62,61 @@ class Record:
 _DEFAULTS = {each.name: each.default for each in fields(Record)}
 
 
-@dataclass
-class FolderList:
-    records: dict[str, Record] = field(default_factory=dict)
-    """By name, without the folder's own."""
-    own: Record | None = None
-    damaged_lines: int = 0
-    exists: bool = False
+class FolderList(Mapping[str, Record]):
+    """The records by name, without the folder's own. Only the names are held in memory."""
 
+    def __init__(self, folder: str | None, only_own: bool = False) -> None:
+        """None stands for a folder that is yet to be made."""
+        self._path = os.path.join(folder or "", LIST)
+        self._offsets: dict[str, int] = {}
+        self.exists = folder is not None and os.path.exists(self._path)
+        self.own: Record | None = None
+        self.damaged_lines = 0
+        if self.exists:
+            self._read(only_own)
 
-def read_list(folder: str, only_own: bool = False) -> FolderList:
-    path = os.path.join(folder, LIST)
-    if not os.path.exists(path):
-        return FolderList()
-    found = FolderList(exists=True)
-    with open(path, "rb") as file:
-        for line in file:
-            if not line.endswith(b"\n") or (only_own and b'"."' not in line):
-                continue
-            record = _parse(line, path)
-            if record is None:
-                found.damaged_lines += 1
-            elif record.name == ITSELF:
-                found.own = record
-            elif record.kind is Kind.NONE:
-                found.records.pop(record.name, None)
-            else:
-                found.records[record.name] = record
-    return found
+    def __getitem__(self, name: str) -> Record:
+        offset = self._offsets[name]
+        with open(self._path, "rb") as file:
+            file.seek(offset)
+            record = _parse(file.readline(), self._path)
+        if record is None or record.name != name:
+            raise Error(f"{self._path} changed while it was being read")
+        return record
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._offsets
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._offsets)
+
+    def __len__(self) -> int:
+        return len(self._offsets)
+
+    def mend(self) -> None:
+        """Write the list again without its damaged and outdated lines."""
+        records = filter(None, chain([self.own], self.values()))
+        storage.publish(
+            storage.stage(self._path, map(_format, records), self._path), self._path, overwrite=True
+        )
+        self._read(only_own=False)
+
+    def _read(self, only_own: bool) -> None:
+        self.damaged_lines = end = 0
+        with open(self._path, "rb") as file:
+            for line in file:
+                offset, end = end, end + len(line)
+                if not line.endswith(b"\n") or (only_own and b'"."' not in line):
+                    continue
+                record = _parse(line, self._path)
+                if record is None:
+                    self.damaged_lines += 1
+                elif record.name == ITSELF:
+                    self.own = record
+                elif record.kind is Kind.NONE:
+                    self._offsets.pop(record.name, None)
+                else:
+                    self._offsets[record.name] = offset
 
 
 def add_record(folder: str, record: Record) -> None:
@@ -102,13 +131,6 @@ def add_record(folder: str, record: Record) -> None:
             file.write(_format(record))
     except OSError as error:
         raise OSError(error.errno, error.strerror, path) from error
-
-
-def rewrite_list(folder: str, found: FolderList) -> None:
-    """Leave out the lines that are damaged or outdated."""
-    path = os.path.join(folder, LIST)
-    records = filter(None, (found.own, *found.records.values()))
-    storage.publish(storage.stage(path, map(_format, records), like=path), path, overwrite=True)
 
 
 def _mode(folder: str) -> int:

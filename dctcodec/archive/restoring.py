@@ -9,8 +9,16 @@ from dataclasses import dataclass
 from dctcodec import codec
 from dctcodec.archive import folders
 from dctcodec.archive.copies import check_size, checked_blocks
-from dctcodec.archive.entries import Entry, held_names, kind_of, read_folder, root_entry
-from dctcodec.archive.lists import Kind, Record, read_list
+from dctcodec.archive.entries import (
+    Entry,
+    archive_root,
+    kind_of,
+    read_folder,
+    refuse_swapped,
+    root_entry,
+    unlisted_names,
+)
+from dctcodec.archive.lists import FolderList, Kind, Record
 from dctcodec.batch import storage
 from dctcodec.batch.attributes import Stamp, copy_link_attributes, stamp_of
 from dctcodec.batch.job import Job
@@ -54,10 +62,11 @@ Steps = Iterator[Restore | Outcome]
 @contextmanager
 def restoring(archive: str, target: str, max_pixels: int, dry_run: bool) -> Iterator[Steps]:
     """A job for each file that needs work, and an outcome for each other one. Run the jobs before leaving."""
-    root = root_entry(archive)
+    root = archive_root(archive)
     folders.refuse_overlap(archive, target)
     if os.path.lexists(target):
         root_entry(target)
+    refuse_swapped(archive, target, "the archive comes first")
     with closing(folders.OpenFolders()) as open_folders:
         walk = _Walk(max_pixels, None if dry_run else open_folders)
         yield walk.folder(root, target)
@@ -75,8 +84,8 @@ class _Walk:
         """Pairs of targets that were one file in the library."""
 
     def folder(self, folder: Entry, target: str) -> Steps:
-        listed = read_list(folder.path)
-        names = held_names(folder.path, listed)
+        listed = FolderList(folder.path)
+        names = {*listed, *unlisted_names(folder.path, listed)}
         if self._open_folders:
             stamp = listed.own.stamp if listed.own else stamp_of(folder.status)
             folders.make_writable(target, stamp.mode)

@@ -5,6 +5,7 @@ import random
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
+from statistics import median_low
 
 from dctcodec.batch.job import Previewable, attempt
 from dctcodec.batch.outcome import Outcome, Status
@@ -61,7 +62,7 @@ class Forecast:
 
 def _estimate(group: _Group, deadline: float) -> Estimate | None:
     tried: list[Outcome] = []
-    seconds = 0.0
+    paces = []
     for job in group.sample:
         started = time.monotonic()
         if tried and (started > deadline or len(tried) >= math.sqrt(group.files)):
@@ -69,9 +70,10 @@ def _estimate(group: _Group, deadline: float) -> Estimate | None:
         outcome = attempt(job, job.rehearse)
         if outcome.input_bytes and outcome.output_bytes:
             tried.append(outcome)
-            seconds += time.monotonic() - started
+            paces.append((time.monotonic() - started) / outcome.input_bytes)
     if not tried:
         return None
     scale = group.size / sum(outcome.input_bytes or 0 for outcome in tried)
     output_bytes = round(scale * sum(outcome.output_bytes or 0 for outcome in tried))
-    return Estimate(tried[0], group.size, output_bytes, scale * seconds, len(tried))
+    seconds = median_low(paces) * group.size  # the first file also pays for loading the model
+    return Estimate(tried[0], group.size, output_bytes, seconds, len(tried))

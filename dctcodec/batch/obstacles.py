@@ -8,6 +8,7 @@ from dctcodec.batch.heads import claimed_original
 from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.batch.sources import failure
 from dctcodec.batch.storage import EXISTS, is_stream
+from dctcodec.batch.tasks import SUFFIX
 
 _TIME_STEP_SECONDS = 2  # of FAT, the coarsest file system
 
@@ -39,7 +40,8 @@ def _with_file_in_the_way(job: Conversion, target: str) -> Conversion | Outcome:
         and os.path.basename(target) in (intent.name, intent.spare_name)
     )
     better = f"may be the original, which is better than what the lossy {job.source.path} gives"
-    if placement.overwrite and may_be_original:
+    has_its_name = os.path.basename(job.source.path) == os.path.basename(target) + SUFFIX
+    if placement.overwrite and may_be_original and has_its_name:
         warning = f"-f overwrites {target}, though it {better}"
         return replace(job, intent=replace(intent, warnings=(*intent.warnings, warning)))
     if placement.overwrite or (placement.remove_source and job.seems_done()):

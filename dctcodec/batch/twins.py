@@ -4,6 +4,7 @@ import os
 import unicodedata
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from itertools import pairwise
 
 from dctcodec.batch.storage import temporary_in
 
@@ -26,18 +27,17 @@ def disk_merges(first: str, second: str) -> bool:
 
 def find_twins(folder: str, names: Iterable[str], held: Collection[str] = ()) -> dict[str, str]:
     """Map each name that `folder` would confuse with an earlier or a held one to that other name."""
-    first: dict[str, str] = {}
-    further: dict[str, list[str]] = {}
+    everyone = [*held, *(name for name in names if name not in held)]
+    hashes = sorted(hash(fold(name)) for name in everyone)  # lighter than a second copy of every name
+    groups: dict[int, list[str]] = {one: [] for one, following in pairwise(hashes) if one == following}
     twins = {}
-    for name in (*held, *(name for name in names if name not in held)):
-        key = fold(name)
-        if first.setdefault(key, name) is name:
-            continue
-        others = () if name in held else (first[key], *further.get(key, ()))
+    for name in everyone if groups else ():
+        group = groups.get(hash(fold(name)), [])
+        others = () if name in held else group
         if twin := next((other for other in others if _folder_merges(folder, other, name)), None):
             twins[name] = twin
         else:
-            further.setdefault(key, []).append(name)
+            group.append(name)
     return twins
 
 

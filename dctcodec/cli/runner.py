@@ -34,7 +34,8 @@ class Runner:
             with walk(True) as steps:
                 sizes = self.measure(steps)
         with walk(self.dry_run) as steps:
-            return self.run(steps, sizes)
+            summary = self._run(steps, sizes, alone=False)
+        return _exit_on_failure(summary)
 
     def measure(self, steps: Steps, alone: bool = False) -> list[int]:
         """The size of each job."""
@@ -48,6 +49,9 @@ class Runner:
 
     def run(self, steps: Steps, sizes: list[int] | None, alone: bool = False) -> Summary:
         """Exits with status 1 if any file failed. `sizes` are those of the jobs, if they are known."""
+        return _exit_on_failure(self._run(steps, sizes, alone))
+
+    def _run(self, steps: Steps, sizes: list[int] | None, alone: bool) -> Summary:
         files = None if sizes is None or self.dry_run else len(sizes)
         progress = Progress(files, total_bytes=sum(sizes or ()), enabled=not self.quiet and not alone)
         report = Report(progress, alone=alone, quiet=self.quiet, as_json=self.as_json, dry_run=self.dry_run)
@@ -56,8 +60,6 @@ class Runner:
             self._preview(jobs, report, progress)
         else:
             self._work(jobs, report, progress, files or 0)
-        if report.summary.failures:
-            raise click.exceptions.Exit(1)
         return report.summary
 
     def _work(self, jobs: Iterator[Job], report: Report, progress: Progress, expected: int) -> None:
@@ -83,6 +85,12 @@ class Runner:
         if not self.quiet:
             report.summarize()
             report.forecast(forecast.estimates(), self.jobs or usable_cores())
+
+
+def _exit_on_failure(summary: Summary) -> Summary:
+    if summary.failures:
+        raise click.exceptions.Exit(1)
+    return summary
 
 
 def _jobs_among(steps: Steps, report: Report) -> Iterator[Job]:

@@ -5,7 +5,7 @@ from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 
-MOST_OPEN = 8
+MOST_OPEN = 16
 """So many photos may stay beyond the limit while they are open, or each read would unpack them again."""
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from functools import lru_cache
 
 from dctcodec import codec
-from dctcodec.archive.entries import Entry, find_entries, read_folder, root_entry
-from dctcodec.archive.lists import FolderList, Kind, read_list
+from dctcodec.archive.entries import Entry, archive_root, find_entries, read_folder, root_entry
+from dctcodec.archive.lists import FolderList, Kind
 from dctcodec.archive.names import LIST, plain_name
 from dctcodec.batch.attributes import Stamp, stamp_of
 from dctcodec.mount.cache import Cache
@@ -28,7 +28,7 @@ _TYPES = {
 
 class View:
     def __init__(self, archive: str, cache_bytes: int, max_pixels: int, cores: int) -> None:
-        root_entry(archive)
+        archive_root(archive)
         self.archive = os.path.realpath(archive)  # libfuse changes the current folder
         self._cache = Cache(cache_bytes)
         self._max_pixels, self._cores = max_pixels, cores
@@ -83,7 +83,7 @@ class View:
             return root_entry(self.archive)
         *parents, name = path[1:].split("/")
         folder = os.path.join(self.archive, *map(plain_name, parents))
-        found = find_entries(folder, name, _list_of(folder).records.get(name))
+        found = find_entries(folder, name, _list_of(folder).get(name))
         if not found or found[0].kind is Kind.NONE:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         return found[0]
@@ -114,9 +114,9 @@ def _list_version(folder: str) -> tuple[int, int] | None:
 
 @lru_cache(_LISTS_KEPT)
 def _whole_list(folder: str, version: object) -> FolderList:
-    return read_list(folder)
+    return FolderList(folder)
 
 
 @lru_cache(_LISTS_KEPT * 32)
 def _own_list(folder: str, version: object) -> FolderList:
-    return read_list(folder, only_own=True)
+    return FolderList(folder, only_own=True)

@@ -207,6 +207,8 @@ def test_a_pipe_gets_a_warning_and_an_overlong_name_fails_alone(run):
         ("archive lib alias/new", 2, "separate folders"),
         ("archive lib .", 2, "separate folders"),
         ("archive arc lib", 2, "the library comes first"),
+        ("restore lib arc", 2, "the archive comes first"),
+        ("restore unmounted new", 1, "unmounted: the folder is empty"),
         ("restore arc arc/back", 2, "separate folders"),
         ("archive missing new", 1, "missing: no such file"),
         ("archive lib/a new", 1, "lib/a: not a folder"),
@@ -216,6 +218,7 @@ def test_a_pipe_gets_a_warning_and_an_overlong_name_fails_alone(run):
 def test_a_run_that_makes_no_sense_is_refused(run, arguments, status, message):
     put("lib/a", b"a")
     os.symlink("lib", "alias")
+    os.mkdir("unmounted")
     run("archive", "lib", "arc")
     before = snapshot(".")
     assert message in run(*arguments.split(), status=status).err

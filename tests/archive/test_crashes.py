@@ -79,7 +79,7 @@ def test_a_full_disk_keeps_what_did_not_fit_and_the_next_run_finishes(run, libra
     assert result.returncode == 1
     assert b"Traceback" not in result.stderr
     assert Path("lib/2024/May/film.mov").read_bytes() == FILM
-    assert lists.read_list("arc").damaged_lines == 0
+    assert lists.FolderList("arc").damaged_lines == 0
     run("archive", "lib", "arc", "--rm")
     run("restore", "arc", "back")
     assert snapshot("back") == library

@@ -3,7 +3,7 @@ import zlib
 import pytest
 
 from dctcodec import Unsupported
-from dctcodec.archive.lists import Kind, Record, add_record, read_list
+from dctcodec.archive.lists import FolderList, Kind, Record, add_record
 from dctcodec.archive.names import LIST
 
 COPY = Record("é\udcff.mov", Kind.COPY, 0o644, 5, 3, crc32="0000abcd")
@@ -22,22 +22,22 @@ def test_the_format_is_pinned(tmp_path):
 def test_the_last_line_for_a_name_counts(tmp_path):
     for record in (Record("a", Kind.LINK), COPY, Record("a", Kind.NONE), Record(".", Kind.FOLDER, 0o700)):
         add_record(tmp_path, record)
-    found = read_list(tmp_path)
-    assert (found.records, found.own.mode) == ({COPY.name: COPY}, 0o700)
+    found = FolderList(tmp_path)
+    assert (dict(found), found.own.mode) == ({COPY.name: COPY}, 0o700)
 
 
 def test_an_unfinished_line_is_no_damage_and_is_taken_back(tmp_path):
     (tmp_path / LIST).write_bytes(line(b'{"name":"a","kind":"copy"}') + b'1234 {"na')
-    assert read_list(tmp_path).damaged_lines == 0
+    assert FolderList(tmp_path).damaged_lines == 0
     add_record(tmp_path, COPY)
-    found = read_list(tmp_path)
-    assert (list(found.records), found.damaged_lines) == (["a", COPY.name], 0)
+    found = FolderList(tmp_path)
+    assert (list(found), found.damaged_lines) == (["a", COPY.name], 0)
 
 
 def test_a_later_version_may_add_keys_but_its_kinds_are_refused(tmp_path):
     (tmp_path / LIST).write_bytes(line(b'{"name":"a","kind":"copy","later":1}') + line(b"[]") + b"junk\n")
-    found = read_list(tmp_path)
-    assert (found.records, found.damaged_lines) == ({"a": Record("a", Kind.COPY)}, 2)
+    found = FolderList(tmp_path)
+    assert (dict(found), found.damaged_lines) == ({"a": Record("a", Kind.COPY)}, 2)
     (tmp_path / LIST).write_bytes(line(b'{"name":"a","kind":"later"}'))
     with pytest.raises(Unsupported, match="newer dctcodec"):
-        read_list(tmp_path)
+        FolderList(tmp_path)
