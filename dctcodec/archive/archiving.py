@@ -15,6 +15,7 @@ from dctcodec.archive.storing import UNCHANGED, WOULD_REPLACE, Options, Store
 from dctcodec.batch.attributes import Stamp, copy_attributes, copy_link_attributes, stamp_of
 from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.batch.sources import Source, failure, identity_of
+from dctcodec.batch.storage import write_link
 from dctcodec.batch.twins import find_twins
 from dctcodec.errors import Error
 
@@ -126,7 +127,7 @@ class _Walk:
         same = item.old is not None and item.old.kind is Kind.LINK and os.readlink(item.old.path) == target
         warnings = () if same else self._make_room(item)
         if self._writes and not same:
-            os.symlink(target, item.target, target_is_directory=os.path.isdir(item.path))
+            write_link(item.target, target, like=item.path)
         if self._writes and (not same or record != item.old_record):
             copy_link_attributes(item.path, item.target, record.mtime_ns)
             add_record(item.place.path, record)

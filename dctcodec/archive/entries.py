@@ -33,8 +33,8 @@ class Entry:
 
     def stamp(self) -> Stamp:
         """The list knows better than the archive's disk, which may round times and have no permissions."""
-        record = FolderList(self.path, only_own=True).own if self.kind is Kind.FOLDER else self.record
-        return record.stamp if record else stamp_of(self.status)
+        assert self.kind is not Kind.FOLDER, "a folder's stamp is in its own list"
+        return self.record.stamp if self.record else stamp_of(self.status)
 
     def original_size(self) -> int | None:
         """None for a packed JPEG whose header cannot be read."""
@@ -128,9 +128,8 @@ def read_folder(folder: str, listed: FolderList) -> Iterator[Entry | Outcome]:
             yield _stray(os.path.join(folder, stored))
     for name in sorted([*listed, *unlisted_names(folder, listed)]):
         record = listed.get(name)
-        path = os.path.join(
-            folder, (packed_name if record and record.kind is Kind.PACKED else plain_name)(name)
-        )
+        packed = record is not None and record.kind is Kind.PACKED
+        path = os.path.join(folder, packed_name(name) if packed else plain_name(name))
         try:
             found = find_entries(folder, name, record)
         except OSError as error:

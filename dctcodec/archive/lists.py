@@ -153,6 +153,10 @@ def _parse(line: bytes, path: str) -> Record | None:
         kind = values.pop("kind")
         if kind not in Kind.__members__.values():
             raise needs_upgrade(f"{path} lists a file of unknown kind {kind!a}")
-        return Record(kind=Kind(kind), **values)
+        name = values.pop("name")
+        typed = all(type(value) is type(_DEFAULTS[key]) for key, value in values.items())
+        # A name with a slash would lead `restore` out of its folder.
+        plain = name == os.path.basename(name) and name not in ("", os.pardir) and "\0" not in name
+        return Record(name, Kind(kind), **values) if typed and plain else None
     except (ValueError, TypeError, KeyError, AttributeError):
         return None

@@ -122,7 +122,7 @@ class _Walk:
             raise _in_the_way(target)
         if self._open_folders:
             if not exists:
-                os.symlink(destination, target, target_is_directory=os.path.isdir(entry.path))
+                storage.write_link(target, destination, like=entry.path)
             copy_link_attributes(entry.path, target, entry.stamp().mtime_ns)
         return _there_already(entry, target) if exists else Outcome(entry.path, Status.COPIED, target)
 

@@ -98,6 +98,14 @@ def publish(temporary: str, path: str, *, overwrite: bool = False) -> None:
         discard(temporary)
 
 
+def write_link(path: str, destination: str, like: str) -> None:
+    """Windows must be told if it leads to a folder, as the link `like` may."""
+    try:
+        os.symlink(destination, path, target_is_directory=os.path.isdir(like))
+    except OSError as error:
+        raise OSError(error.errno, f"cannot make a link there ({error.strerror})", path) from error
+
+
 def discard(temporary: str) -> None:
     with suppress(OSError), unprotected(temporary):
         os.unlink(temporary)

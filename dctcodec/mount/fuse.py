@@ -22,7 +22,7 @@ _DIRECT_IO_ALLOW_MMAP = 1 << 28
 """A capability that libfuse has from 3.17 on."""
 _O_DIRECT = getattr(os, "O_DIRECT", 0)
 _PACKAGES = {"darwin": "macFUSE", "win32": "WinFsp"}
-_STATVFS = ("f_bsize", "f_frsize", "f_blocks", "f_bfree", "f_files", "f_ffree", "f_namemax")
+_STATVFS = ("f_bsize", "f_frsize", "f_blocks", "f_bfree", "f_bavail", "f_files", "f_ffree", "f_namemax")
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def test_a_kill_at_any_step_loses_nothing_and_the_next_run_finishes(run, monkeyp
         run("restore", "arc", "back")
         assert snapshot("back") == expected, step
         assert tree("lib") == {}
-        for earlier in Path("arc", REPLACED).iterdir():
+        for earlier in filter(os.listdir, Path("arc", REPLACED).iterdir()):
             run("restore", earlier, "old")
         assert tree("old") == OLD, step
     assert step > 25

@@ -41,3 +41,10 @@ def test_a_later_version_may_add_keys_but_its_kinds_are_refused(tmp_path):
     (tmp_path / LIST).write_bytes(line(b'{"name":"a","kind":"later"}'))
     with pytest.raises(Unsupported, match="newer dctcodec"):
         FolderList(tmp_path)
+
+
+@pytest.mark.parametrize("fields", [b'"name":"../a"', b'"name":".."', b'"name":7', b'"name":"a","size":"7"'])
+def test_a_line_that_cannot_be_about_a_file_of_the_folder_counts_as_damaged(tmp_path, fields):
+    (tmp_path / LIST).write_bytes(line(b'{"kind":"copy",%s}' % fields))
+    found = FolderList(tmp_path)
+    assert (len(found), found.damaged_lines) == (0, 1)

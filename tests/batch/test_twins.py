@@ -55,6 +55,12 @@ class TestMergingDisk:
         assert "cannot tell this name from" in run("restore", "arc", "disk/back", status=1).err
         assert tree("disk/back").items() < twins.items()
 
+    def test_a_link_fails_alone_where_there_are_none(self, run):
+        os.symlink("a.txt", put("in/a.txt", b"a").with_name("link"))
+        message = run("archive", "in", "disk/arc", status=1).err
+        assert "in/link: disk/arc/link: cannot make a link there" in message
+        assert "1 copied, 1 failed" in message
+
     def test_times_and_modes_survive_a_disk_that_keeps_neither(self, run):
         put("in/sub/a.jpg", jpeg_file()).chmod(0o600)
         put("in/b.txt", b"b")
