@@ -2,6 +2,8 @@
 
 Every module that says `import cython` is compiled. On x86-64, those of the packages in
 `AVX2_PACKAGES` are compiled a second time, from the same C, for `dctcodec.native` to choose from.
+
+With `DCTCODEC_CHECKED=1` in the environment, every index is checked, at about half the speed.
 """
 
 import os
@@ -14,20 +16,33 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-AVX2_PACKAGES = ("models", "pixels")
+AVX2_PACKAGES = ("entropy", "jpeg", "legacy", "models", "pixels", "training")
 MEMORYVIEW_SUPPORT = "dctcodec._memoryviews"
-GENERATED = Path("build", "cython")
+CHECKED = os.environ.get("DCTCODEC_CHECKED") == "1"
+GENERATED = Path("build", "cython-checked" if CHECKED else "cython")
+HEADERS = Path("dctcodec", "vectors")
 
 MSVC = sys.platform == "win32"
 X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 # Without contraction, float loops round alike on every processor.
 FLAGS = ["/O2"] if MSVC else ["-O3", "-g0", "-ffp-contract=off"]
-AVX2_FLAGS = ["/arch:AVX2"] if MSVC else ["-mavx2"]
+AVX2_FLAGS = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+
+
+def extension(name: str, source: Path, flags: list[str]) -> Extension:
+    return Extension(
+        name,
+        [source.as_posix()],
+        include_dirs=[HEADERS.as_posix()],
+        depends=[header.as_posix() for header in sorted(HEADERS.glob("*.h"))],
+        define_macros=[("DCT_CHECKED", "1")] if CHECKED else [],
+        extra_compile_args=flags,
+    )
 
 
 def compiled_modules() -> list[Extension]:
     return [
-        Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+        extension(".".join(path.with_suffix("").parts), path, FLAGS)
         for path in sorted(Path("dctcodec").rglob("*.py"))
         if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
     ]
@@ -39,17 +54,24 @@ def avx2_twin(baseline: Extension) -> Extension:
     # A name of its own, so that the two builds don't share an object file.
     twin = shutil.copy2(source, source.with_suffix(".avx2.c"))
     Path(*package.split("."), "_avx2").mkdir(exist_ok=True)
-    return Extension(f"{package}._avx2.{name}", [str(twin)], extra_compile_args=FLAGS + AVX2_FLAGS)
+    return extension(f"{package}._avx2.{name}", Path(twin), FLAGS + AVX2_FLAGS)
 
 
 GENERATED.mkdir(parents=True, exist_ok=True)
-support = Extension(MEMORYVIEW_SUPPORT, [str(GENERATED / "_memoryviews.c")], extra_compile_args=FLAGS)
+support = extension(MEMORYVIEW_SUPPORT, GENERATED / "_memoryviews.c", FLAGS)
 extensions = cythonize(
     [support, *compiled_modules()],
     build_dir=str(GENERATED),
     shared_utility_qualified_name=MEMORYVIEW_SUPPORT,
-    # Without binding, a method call from one compiled module to another is cheaper.
-    compiler_directives={"language_level": 3, "binding": False},
+    compiler_directives={
+        "language_level": 3,
+        # Without binding, a method call from one compiled module to another is cheaper.
+        "binding": False,
+        "boundscheck": CHECKED,
+        "initializedcheck": CHECKED,
+        "wraparound": False,
+        "auto_pickle": False,
+    },
 )
 if X86_64:
     extensions += [avx2_twin(e) for e in extensions if e.name.split(".")[1] in AVX2_PACKAGES]

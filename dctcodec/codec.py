@@ -6,20 +6,27 @@
 from contextlib import suppress
 
 from dctcodec import pixels
-from dctcodec.container import Chunk, Container, read_container, write_container
+from dctcodec.container import Chunk, Container, Schema, read_container, write_container
 from dctcodec.errors import Damaged, Error, Unsupported, needs_upgrade
 from dctcodec.images import Metadata, Picture, alpha, is_jpeg, metadata
 from dctcodec.limits import check_pixels
+from dctcodec.registry import MODEL_BY_NAME
+
+_PICTURE = Schema(known=pixels.KINDS | {alpha.KIND, metadata.KIND}, required=pixels.KINDS)
+
+
+def has_pixels(container: Container) -> bool:
+    return any(chunk.kind in pixels.KINDS for chunk in container.chunks)
 
 
 def holds_jpeg(container: Container) -> bool:
-    """Tell the two kinds apart, refusing a file that has a chunk which its kind cannot have."""
-    if any(chunk.kind in pixels.KINDS for chunk in container.chunks):
-        container.refuse_unknown({*pixels.KINDS, alpha.KIND})
+    """Tell the two sorts of file apart, refusing one whose chunks do not fit its sort."""
+    if has_pixels(container):
+        container.check(_PICTURE)
         return False
     from dctcodec import jpeg
 
-    container.refuse_unknown(jpeg.KINDS)
+    container.check(jpeg.SCHEMA)
     return True
 
 
@@ -29,12 +36,8 @@ def encode_picture(picture: Picture, settings: pixels.Settings, workers: int) ->
         extras.append(Chunk(alpha.KIND, alpha.pack_alpha(picture.alpha)))
     if picture.metadata != Metadata():
         extras.append(Chunk(metadata.KIND, metadata.pack_metadata(picture.metadata)))
-    empty = (Chunk(kind, b"") for kind in pixels.KINDS)
-    overhead = (
-        len(write_container(Container(settings.model, (*empty, *extras)))) if settings.target_size else 0
-    )
-    chunks = pixels.encode_samples(picture.samples, settings, workers, overhead=overhead)
-    return write_container(Container(settings.model, (*chunks, *extras)))
+    chunks = pixels.encode_samples(picture.samples, settings, workers, extras)
+    return write_container(Container(MODEL_BY_NAME[settings.model], (*chunks, *extras)))
 
 
 def decode_picture(container: Container, max_pixels: int, workers: int) -> Picture:
@@ -74,11 +77,11 @@ def pack_jpeg(original: bytes, model: str, max_pixels: int, workers: int) -> byt
 
     if not is_jpeg(original):
         raise Unsupported("not a JPEG file" if original else "the file is empty")
-    packed = write_container(jpeg.pack(original, model, workers, max_pixels))
+    packed = write_container(jpeg.pack(original, MODEL_BY_NAME[model], workers, max_pixels))
     with suppress(Error):
         if unpack_jpeg(read_container(packed), max_pixels, workers) == original:
             return packed
-    stored = write_container(jpeg.store(original, model))
+    stored = write_container(jpeg.store(original, MODEL_BY_NAME[model]))
     if unpack_jpeg(read_container(stored), max_pixels, workers) != original:
         raise Damaged("even a plain copy did not read back the same: this computer's memory may be faulty")
     return stored

@@ -62,5 +62,9 @@ Coefficients = tuple[Plane, ...]
 """One to `MAX_PLANES` planes, luma first. Later planes are predicted from earlier ones."""
 
 
+def block_count(planes: Sequence[Plane]) -> int:
+    return sum(plane.layout.rows * plane.layout.cols for plane in planes)
+
+
 def blank_planes(layouts: Sequence[Layout]) -> Coefficients:
     return tuple(Plane(layout, np.zeros((layout.rows, layout.cols, 64), np.int16)) for layout in layouts)

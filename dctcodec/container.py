@@ -9,17 +9,18 @@ lower-case letter, and refuses any other unknown one.
 """
 
 import zlib
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dctcodec.binary import Reader, varint
-from dctcodec.errors import Damaged, LimitExceeded, NotDctFile, needs_upgrade
+from dctcodec.errors import Damaged, LimitExceeded, NotDctFile, Unsupported, needs_upgrade
+from dctcodec.registry import MODEL_BY_ID, Model
 
 MAGIC = b"\x89DCT"
 VERSION = 1
-MODEL_IDS = {"paper": 1, "standard": 2, "max": 3}
 MAX_CHUNKS = 4096
 _END = "Z"
+_HEADER_BYTES = len(MAGIC) + 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,18 @@ class Chunk:
 
 
 @dataclass(frozen=True)
+class Schema:
+    """The chunks of one sort of file."""
+
+    known: frozenset[str]
+    """A file with an upper-case kind that is not among these needs a newer dctcodec."""
+    required: frozenset[str] = frozenset()
+    """A file without one of these is damaged."""
+
+
+@dataclass(frozen=True)
 class Container:
-    model: str
+    model: Model
     chunks: tuple[Chunk, ...]
 
     def find(self, kind: str) -> bytes | None:
@@ -47,17 +58,30 @@ class Container:
             raise Damaged(f"chunk {kind} is missing")
         return payload
 
-    def refuse_unknown(self, known: Collection[str]) -> None:
+    def check(self, schema: Schema) -> None:
         for chunk in self.chunks:
-            if chunk.kind not in known and not "a" <= chunk.kind <= "z":
+            if chunk.kind not in schema.known and not "a" <= chunk.kind <= "z":
                 raise needs_upgrade(f"the file has a chunk of unknown kind {chunk.kind!a}")
+        for kind in sorted(schema.required):
+            self.require(kind)
+
+
+def file_size(chunks: Iterable[Chunk]) -> int:
+    """Of the file that has these chunks."""
+    return _HEADER_BYTES + sum(
+        len(_head(chunk)) + len(chunk.payload) + 4 for chunk in (*chunks, Chunk(_END, b""))
+    )
+
+
+def _head(chunk: Chunk) -> bytes:
+    return chunk.kind.encode("ascii") + varint(len(chunk.payload))
 
 
 def write_container(container: Container) -> bytes:
-    parts = [MAGIC + bytes([VERSION, MODEL_IDS[container.model]])]
+    parts = [MAGIC + bytes([VERSION, container.model.id])]
     checksum = zlib.crc32(parts[0])
     for chunk in (*container.chunks, Chunk(_END, b"")):
-        head = chunk.kind.encode("ascii") + varint(len(chunk.payload))
+        head = _head(chunk)
         checksum = zlib.crc32(chunk.payload, zlib.crc32(head, checksum))
         parts += [head, chunk.payload, checksum.to_bytes(4, "little")]
     return b"".join(parts)
@@ -68,9 +92,12 @@ def read_container(data: bytes) -> Container:
     if not data or not MAGIC.startswith(data[: len(MAGIC)]):
         raise NotDctFile("not a .dct file" if data else "the file is empty")
     reader = Reader(data, "the file")
-    version, model_id = reader.take(len(MAGIC) + 2)[-2:]
+    version, model_id = reader.take(_HEADER_BYTES)[-2:]
     if version > VERSION:
-        raise needs_upgrade(f"the file has format version {version}")
+        # A later version may frame its checksums otherwise, so they cannot tell.
+        raise Unsupported(
+            f"the file has format version {version}: it needs a newer dctcodec, or it is damaged"
+        )
     if version == 0:
         raise Damaged("there is no format version 0")
     checksum = zlib.crc32(data[: reader.position])
@@ -89,16 +116,16 @@ def read_container(data: bytes) -> Container:
             raise LimitExceeded(f"the file has more than {MAX_CHUNKS} chunks")
         chunks.append(Chunk(kind, payload))
     reader.finish()
-    models = {number: name for name, number in MODEL_IDS.items()}
-    if model_id not in models:
+    if model_id not in MODEL_BY_ID:
         raise needs_upgrade(f"the file uses model {model_id}")
-    return Container(models[model_id], tuple(chunks))
+    return Container(MODEL_BY_ID[model_id], tuple(chunks))
 
 
-def first_chunk(head: bytes) -> Chunk | None:
-    """The first chunk in the first bytes of a file: unchecked, and its payload perhaps cut short."""
+def peek_container(head: bytes) -> Container | None:
+    """From the first bytes of a file, with its first chunk alone: unchecked, and perhaps cut short."""
     if not head.startswith(MAGIC + bytes([VERSION])):
         return None
-    reader = Reader(head[len(MAGIC) + 2 :], "the file")
+    reader = Reader(head, "the file")
+    model = MODEL_BY_ID.get(reader.take(_HEADER_BYTES)[-1])
     kind, length = chr(reader.byte()), reader.varint()
-    return Chunk(kind, reader.rest()[:length])
+    return model and Container(model, (Chunk(kind, reader.rest()[:length]),))

@@ -45,7 +45,7 @@ def _describe_pixels(container: Container, size: int) -> Info:
     return Info(
         kind="pixels",
         size=size,
-        model=container.model,
+        model=container.model.name,
         width=header.width,
         height=header.height,
         mode=mode_name(header.channels, has_alpha),
@@ -64,7 +64,7 @@ def _describe_jpeg(container: Container, size: int) -> Info:
     return Info(
         kind="jpeg",
         size=size,
-        model=container.model,
+        model=container.model.name,
         width=found.width or None,
         height=found.height or None,
         mode=COLOUR_MODES.get(found.components),

@@ -3,15 +3,17 @@
 import io
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from PIL import Image
 
 from dctcodec.coefficients import Layout, Plane
-from dctcodec.container import MODEL_IDS
 from dctcodec.pixels.encoder import quantize_samples
+from dctcodec.registry import MODEL_BY_NAME
 from tests.files import image_file
 
-MODELS = list(MODEL_IDS)
+MODELS = [pytest.param(model, id=name) for name, model in MODEL_BY_NAME.items()]
+PAPER, FAST, STANDARD, MAX = (MODEL_BY_NAME[name] for name in ("paper", "fast", "standard", "max"))
 
 
 def photo_planes(photo, quality=75, subsampling="420"):

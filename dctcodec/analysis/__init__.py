@@ -13,6 +13,6 @@ from dctcodec.analysis.corpus import Sampling
 from dctcodec.analysis.holdout import Split
 from dctcodec.analysis.run import EXPERIMENTS, Analysis, Study, open_study
 from dctcodec.bench.folder import list_sources
-from dctcodec.entropy.epd import Epd
+from dctcodec.distributions.epd import Epd
 
 __all__ = ["EXPERIMENTS", "Analysis", "Epd", "Sampling", "Split", "Study", "list_sources", "open_study"]

@@ -8,7 +8,7 @@ from PIL import Image
 
 from dctcodec.bench.metrics import Pixels
 from dctcodec.coefficients import UNZIGZAG, ZIGZAG, dct_matrix
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 
 Mask = NDArray[np.bool_]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dctcodec.analysis.regression import Moments
 from dctcodec.bench.metrics import Pixels
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 
 Model = TypeVar("Model")
 Key = TypeVar("Key")

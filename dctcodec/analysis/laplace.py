@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 
 LG_E = float(np.log2(np.e))
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.analysis.laplace import LG_E, SMALLEST_SIGMA
-from dctcodec.entropy.epd import Epd, Floats
+from dctcodec.distributions.epd import Epd, Floats
 
 KAPPAS = np.concatenate([np.arange(4, 24) / 20, np.arange(6, 16) / 5])
 """The shapes that are tried: 0.2 to 3, closer together below 1.2."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dctcodec.analysis.laplace import cross_entropy, symbol_bits, table_penalty
-from dctcodec.entropy.epd import Floats
-from dctcodec.entropy.grid import curvature
+from dctcodec.distributions.epd import Floats
+from dctcodec.distributions.grid import curvature
 from dctcodec.entropy.tables import ESCAPE, PRECISION, Tables
-from dctcodec.models.lanes import LAPLACE_SHAPE
+from dctcodec.models.units import LAPLACE_SHAPE
 
 _SAMPLES_IN_CELL = 64
 _REACH = 30

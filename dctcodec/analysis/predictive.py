@@ -23,8 +23,8 @@ from dctcodec.analysis.holdout import Images, moments_over
 from dctcodec.analysis.laplace import symbol_bits
 from dctcodec.analysis.regression import LinearModel, Moments
 from dctcodec.bench.metrics import Pixels
-from dctcodec.entropy.epd import Floats
-from dctcodec.entropy.family import sigma_of_mean
+from dctcodec.distributions.epd import Floats
+from dctcodec.distributions.family import sigma_of_mean
 from dctcodec.standard_tables import LUMA, scaled_table
 
 Indices = NDArray[np.intp]

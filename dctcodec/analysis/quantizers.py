@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import entr
 
 from dctcodec.analysis.laplace import LG_E
-from dctcodec.entropy.epd import Epd, Floats
+from dctcodec.distributions.epd import Epd, Floats
 
 _LLOYD_ROUNDS = 300
 _GRID_POINTS = 4000

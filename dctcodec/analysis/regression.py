@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from dctcodec.analysis.blocks import Mask
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 
 _RIDGE = 1e-6
 """Added to each variance, so that inputs which are constant or repeat each other get a solution too."""

@@ -14,7 +14,7 @@ from dctcodec.archive.replaced import Place
 from dctcodec.archive.storing import UNCHANGED, WOULD_REPLACE, Options, Store
 from dctcodec.batch.attributes import Stamp, copy_attributes, copy_link_attributes, stamp_of
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.batch.sources import Source, failure, identity_of
+from dctcodec.batch.sources import InputFile, failure, identity_of
 from dctcodec.batch.storage import write_link
 from dctcodec.batch.twins import find_twins
 from dctcodec.errors import Error
@@ -149,7 +149,7 @@ class _Walk:
                     copy_attributes(item.path, old.path)
                     add_record(item.place.path, record)
                 return item.unchanged()
-        source = Source(item.path, status.st_size, identity_of(status))
+        source = InputFile(item.path, status.st_size, identity_of(status))
         return Store(
             source, item.target, record, item.place, self._options, old, item.old_record, may_be_done
         )

@@ -11,7 +11,7 @@ from dctcodec.archive.names import LIST, LOCK, REPLACED, library_name, packed_na
 from dctcodec.batch.attributes import Stamp, is_link, stamp_of
 from dctcodec.batch.heads import claimed_original
 from dctcodec.batch.outcome import Outcome, Refusal, Status
-from dctcodec.batch.sources import Source, failure, identity_of
+from dctcodec.batch.sources import InputFile, failure, identity_of
 from dctcodec.batch.storage import is_temporary
 from dctcodec.batch.twins import fold
 from dctcodec.errors import Damaged, Error
@@ -28,8 +28,8 @@ class Entry:
     """None if the folder's list does not have it."""
 
     @property
-    def source(self) -> Source:
-        return Source(self.path, self.status.st_size, identity_of(self.status))
+    def source(self) -> InputFile:
+        return InputFile(self.path, self.status.st_size, identity_of(self.status))
 
     def stamp(self) -> Stamp:
         """The list knows better than the archive's disk, which may round times and have no permissions."""

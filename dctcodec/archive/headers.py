@@ -41,7 +41,7 @@ def with_header_chunk(packed: bytes, original: bytes) -> bytes:
 
 def read_header(container: Container) -> bytes:
     """Without the chunk, as much as is known before the first dropped table, checked by the CRC alone."""
-    container.refuse_unknown(jpeg.KINDS)
+    container.check(jpeg.SCHEMA)
     pieces = header_pieces(container)
     payload = container.find(KIND)
     if payload is None:

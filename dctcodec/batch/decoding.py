@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from dctcodec import codec, pixels
-from dctcodec.batch.heads import leading_chunks
+from dctcodec.batch.heads import read_head
 from dctcodec.batch.outcome import Refusal, Skip, Status
-from dctcodec.batch.sources import Source
+from dctcodec.batch.sources import InputFile
 from dctcodec.batch.tasks import SUFFIX, Intent, Product
 from dctcodec.container import MAGIC, Container, read_container
 from dctcodec.errors import Error
@@ -23,7 +23,7 @@ class Decode:
     """The format that the user asked for, such as `.png`."""
     max_pixels: int = MAX_PIXELS
 
-    def inspect(self, source: Source, output: str | None) -> Intent:
+    def inspect(self, source: InputFile, output: str | None) -> Intent:
         skip_foreign(source)
         natural = _natural_extension(source)
         is_jpeg = natural == ".jpg"
@@ -60,7 +60,7 @@ class Decode:
 class Verify:
     max_pixels: int = MAX_PIXELS
 
-    def inspect(self, source: Source, output: str | None) -> Intent:
+    def inspect(self, source: InputFile, output: str | None) -> Intent:
         skip_foreign(source)
         _natural_extension(source)  # fails a foreign file before all of it is read
         return Intent()
@@ -70,22 +70,23 @@ class Verify:
         return Product(Status.VERIFIED)
 
 
-def _natural_extension(source: Source) -> str:
+def _natural_extension(source: InputFile) -> str:
     """`.jpg`, `.png`, or `.tif` for CMYK. The head of a file tells, unless it is an odd one."""
     with source.open() as file:
-        chunks = leading_chunks(file)
+        head = read_head(file)
     with suppress(Error):
-        return _extension_of(Container("", chunks))
+        return _extension_of(head)
     return _extension_of(read_container(source.read()))
 
 
 def _extension_of(container: Container) -> str:
-    if codec.holds_jpeg(container):
+    # `holds_jpeg` would miss the chunks that follow in the file.
+    if not codec.has_pixels(container) and codec.holds_jpeg(container):
         return ".jpg"
     return ".tif" if pixels.describe(container).channels == 4 else ".png"
 
 
-def skip_foreign(source: Source) -> None:
+def skip_foreign(source: InputFile) -> None:
     """In a folder, a file counts if its name or its content says so: damage to either must not hide it."""
     if not source.named and not source.path.lower().endswith(SUFFIX):
         with source.open() as file:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dctcodec import codec, pixels
 from dctcodec.batch.outcome import Refusal, Skip, Status
-from dctcodec.batch.sources import Source
+from dctcodec.batch.sources import InputFile
 from dctcodec.batch.tasks import SUFFIX, Intent, Product, packed_product
 from dctcodec.container import MAGIC
 from dctcodec.errors import Unsupported
@@ -26,7 +26,7 @@ class Encode:
     frame: int | None = None
     max_pixels: int = MAX_PIXELS
 
-    def inspect(self, source: Source, output: str | None) -> Intent:
+    def inspect(self, source: InputFile, output: str | None) -> Intent:
         with source.open() as file:
             head = file.read(signatures.HEAD_BYTES)
             lossy = self.lossy or not signatures.is_jpeg(head)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, BinaryIO
 
 from dctcodec import codec
-from dctcodec.container import MAGIC, Chunk, first_chunk, read_container
+from dctcodec.container import MAGIC, Container, peek_container, read_container
 from dctcodec.errors import Error
 
 if TYPE_CHECKING:
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 _HEAD_BYTES = 4096
 
 
-def leading_chunks(file: BinaryIO) -> tuple[Chunk, ...]:
-    """The start of the first chunk, unchecked. Only of an odd file are all the chunks read."""
+def read_head(file: BinaryIO) -> Container:
+    """With the start of the first chunk, unchecked. Only of an odd file are all the chunks read."""
     head = file.read(_HEAD_BYTES)
     with suppress(Error):
-        if (chunk := first_chunk(head)) and chunk.kind.isupper():
-            return (chunk,)
-    return read_container(head + file.read() if head.startswith(MAGIC) else head).chunks
+        if (peeked := peek_container(head)) and peeked.chunks[0].kind.isupper():
+            return peeked
+    return read_container(head + file.read() if head.startswith(MAGIC) else head)
 
 
 def claimed_original(file: BinaryIO) -> "Fingerprint | None":
@@ -27,7 +27,7 @@ def claimed_original(file: BinaryIO) -> "Fingerprint | None":
     from dctcodec.jpeg.unpacking import peek_fingerprint
 
     with suppress(Error):
-        return peek_fingerprint(leading_chunks(file))
+        return peek_fingerprint(read_head(file).chunks)
     return None
 
 

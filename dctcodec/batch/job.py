@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.batch.sources import Source, failure
+from dctcodec.batch.sources import InputFile, failure
 from dctcodec.errors import Error, explain
 
 
@@ -14,7 +14,7 @@ from dctcodec.errors import Error, explain
 class Job(ABC):
     """A worker may have another current folder. It can rely on these two paths, and on no others."""
 
-    source: Source
+    source: InputFile
     target: str | None
 
     @abstractmethod

@@ -9,7 +9,7 @@ from functools import cache
 from dctcodec.batch.conversion import Conversion, Placement
 from dctcodec.batch.obstacles import check_target
 from dctcodec.batch.outcome import Outcome, Refusal, Skip, Status
-from dctcodec.batch.sources import Source, failure, find_sources, identity_of
+from dctcodec.batch.sources import InputFile, failure, find_sources, identity_of
 from dctcodec.batch.storage import PIPE, is_stream
 from dctcodec.batch.tasks import SUFFIX, Task
 from dctcodec.batch.twins import disk_merges, fold
@@ -18,20 +18,20 @@ from dctcodec.images.signatures import has_image_extension
 
 
 @dataclass(frozen=True)
-class Plan:
+class Worklist:
     jobs: list[Conversion]
     settled: list[Outcome]
     """The inputs that need no work: skipped, or failed already."""
 
 
-def make_plan(
+def check_recipe(
     task: Task,
     paths: tuple[str, ...],
     recursive: bool,
     placement: Placement | None,
     on_input: Callable[[], None] = lambda: None,
     claim: Callable[[str], bool] = lambda folder: False,
-) -> Plan:
+) -> Worklist:
     """`placement` is None for a task that writes nothing. Raises `Refusal`; changes nothing on the disk."""
     output_file = _output_file(paths, placement) if placement else None
     jobs, settled = [], []
@@ -49,14 +49,14 @@ def make_plan(
         except (Error, OSError) as error:
             settled.append(failure(source.path, error))
     if placement is None:
-        return Plan(jobs, settled)
+        return Worklist(jobs, settled)
 
     if output_file is None:
         jobs = _with_derived_targets(jobs, placement)
     else:
         jobs = [replace(job, target=output_file, placement=placement) for job in jobs]
     _refuse_collisions(jobs, placement)
-    plan = Plan([], settled)
+    plan = Worklist([], settled)
     for job in jobs:
         checked = check_target(job, output_file is not None)
         if isinstance(checked, Outcome):
@@ -87,7 +87,7 @@ def _output_file(paths: tuple[str, ...], placement: Placement) -> str | None:
     return output
 
 
-def _check_removable(source: Source) -> None:
+def _check_removable(source: InputFile) -> None:
     if source.piped is not None:
         raise Refusal("--rm needs an input file, not a pipe")
     if os.path.islink(source.path):  # removing it frees nothing, and its file may be going too

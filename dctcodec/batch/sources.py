@@ -17,7 +17,7 @@ _STDIN = 0
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class InputFile:
     path: str
     size: int
     identity: tuple[int, int]
@@ -47,7 +47,7 @@ def identity_of(status: os.stat_result) -> tuple[int, int]:
 
 def find_sources(
     paths: tuple[str, ...], recursive: bool, claim: Callable[[str], bool] = lambda folder: False
-) -> Iterator[Source | Outcome]:
+) -> Iterator[InputFile | Outcome]:
     """Every input in a stable order. What cannot be an input comes as its outcome.
 
     `claim` is shown each folder, and returns True for those that the caller will go through itself.
@@ -74,31 +74,31 @@ def failure(path: str, error: BaseException) -> Outcome:
     return Outcome(path, Status.FAILED, reason=explain(error, path))
 
 
-def _standard_input() -> Source:
+def _standard_input() -> InputFile:
     if os.isatty(_STDIN):
         raise Refusal(STDIN_IS_TERMINAL)
     with open(_STDIN, "rb", closefd=False) as pipe:
         return _drain(PIPE, pipe)
 
 
-def _named_file(path: str) -> Source:
+def _named_file(path: str) -> InputFile:
     status = os.stat(path)
     if stat.S_ISREG(status.st_mode):
-        return Source(path, status.st_size, identity_of(status))
+        return InputFile(path, status.st_size, identity_of(status))
     if not stat.S_ISFIFO(status.st_mode):
         raise OSError("not a regular file or a pipe")
     with open(path, "rb") as pipe:
         return _drain(path, pipe)
 
 
-def _drain(path: str, pipe: BinaryIO) -> Source:
+def _drain(path: str, pipe: BinaryIO) -> InputFile:
     data = pipe.read()
-    return Source(path, len(data), identity_of(os.fstat(pipe.fileno())), piped=data)
+    return InputFile(path, len(data), identity_of(os.fstat(pipe.fileno())), piped=data)
 
 
 def _walk(
     folder: str, subfolder: str, depth: int, claim: Callable[[str], bool]
-) -> Iterator[Source | Outcome]:
+) -> Iterator[InputFile | Outcome]:
     if claim(folder):
         return
     with os.scandir(folder) as listing:
@@ -115,6 +115,6 @@ def _walk(
                 yield Outcome(entry.path, Status.SKIPPED, reason="system file")
             else:
                 status = os.stat(entry.path)
-                yield Source(entry.path, status.st_size, identity_of(status), subfolder, depth=depth)
+                yield InputFile(entry.path, status.st_size, identity_of(status), subfolder, depth=depth)
         except OSError as error:
             yield failure(entry.path, error)

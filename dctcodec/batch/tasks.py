@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from dctcodec.batch.outcome import Status
-from dctcodec.batch.sources import Source
+from dctcodec.batch.sources import InputFile
 from dctcodec.images import writing
 
 SUFFIX = ".dct"
@@ -46,7 +46,7 @@ class Task(Protocol):
     @property
     def max_pixels(self) -> int: ...
 
-    def inspect(self, source: Source, output: str | None) -> Intent:
+    def inspect(self, source: InputFile, output: str | None) -> Intent:
         """Take a quick look before any work. `output` is the file that the user named, if any.
 
         Raises `Skip`, `Refusal`, or what makes this file fail.

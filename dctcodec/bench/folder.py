@@ -9,9 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from dctcodec.bench.metrics import Pixels
+from dctcodec.bench.processes import map_in_processes
 from dctcodec.errors import Error, Unsupported, explain
 from dctcodec.images import is_jpeg, read_image
-from dctcodec.parallel import map_ordered
 from dctcodec.report import Section, Table
 
 Row = TypeVar("Row")
@@ -74,7 +74,7 @@ def measure_each(
     """The rows of all files, and the files for which `measure` raised an `UNREADABLE` error."""
     rows: list[Row] = []
     skipped = []
-    for outcome in map_ordered(functools.partial(_measure_or_skip, measure), sources, workers):
+    for outcome in map_in_processes(functools.partial(_measure_or_skip, measure), sources, workers):
         if isinstance(outcome, Skipped):
             skipped.append(outcome)
         else:

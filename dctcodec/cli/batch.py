@@ -6,20 +6,20 @@ from dataclasses import dataclass
 
 from dctcodec.batch.conversion import Placement
 from dctcodec.batch.outcome import Refusal
-from dctcodec.batch.planning import Plan, make_plan, writes_to_stdout
+from dctcodec.batch.planning import Worklist, check_recipe, writes_to_stdout
 from dctcodec.batch.storage import PIPE, is_stream
 from dctcodec.batch.tasks import Task
 from dctcodec.cli.options import Command
 from dctcodec.cli.runner import Runner
 from dctcodec.cli.terminal import Progress
 
-__all__ = ["Batch", "Command"]
+__all__ = ["Command", "FileOptions"]
 
 _STDOUT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Batch(Runner):
+class FileOptions(Runner):
     """The values of `batch_options`."""
 
     inputs: tuple[str, ...]
@@ -31,12 +31,12 @@ class Batch(Runner):
 
     def plan(
         self, task: Task, placement: Placement | None, claim: Callable[[str], bool] = lambda folder: False
-    ) -> Plan:
+    ) -> Worklist:
         self._check(placement)
         with Progress(None, enabled=not self.quiet and not self.alone) as search:
-            return make_plan(task, self.inputs, self.recursive, placement, search.advance, claim)
+            return check_recipe(task, self.inputs, self.recursive, placement, search.advance, claim)
 
-    def carry_out(self, plan: Plan) -> None:
+    def carry_out(self, plan: Worklist) -> None:
         self.run([*plan.settled, *plan.jobs], [job.source.size for job in plan.jobs], self.alone)
 
     def _check(self, placement: Placement | None) -> None:

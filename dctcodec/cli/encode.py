@@ -8,7 +8,7 @@ import click
 from dctcodec.batch.conversion import Placement
 from dctcodec.batch.encoding import Encode
 from dctcodec.batch.outcome import Status
-from dctcodec.cli.batch import Batch
+from dctcodec.cli.batch import FileOptions
 from dctcodec.cli.options import WholeNumber, batch_options, model_option, output_options, parse_size
 from dctcodec.cli.terminal import complain, plural, usage_errors
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
@@ -93,7 +93,7 @@ def encode(context: click.Context, /, **options: Any) -> None:
         frame=options["frame"],
         max_pixels=options["max_pixels"],
     )
-    batch = Batch(**_take(Batch, options))
+    batch = FileOptions(**_take(FileOptions, options))
     plan = batch.plan(task, placement)
     jpegs = sum(job.intent.status is Status.PACKED for job in plan.jobs)
     if jpegs and (options["strip"] or (given and jpegs == len(plan.jobs))):

@@ -11,7 +11,7 @@ import click
 
 from dctcodec.batch.decoding import skip_foreign
 from dctcodec.batch.outcome import Outcome, Skip, Status
-from dctcodec.batch.sources import STDIN_IS_TERMINAL, Source, find_sources
+from dctcodec.batch.sources import STDIN_IS_TERMINAL, InputFile, find_sources
 from dctcodec.cli.options import ANY_PATH, recursive_option
 from dctcodec.cli.terminal import NO_DCT_FILES, Failure, complain, format_size
 from dctcodec.container import MAGIC
@@ -62,7 +62,7 @@ def _descriptions(paths: tuple[str, ...], recursive: bool) -> Iterator[tuple[str
                 yield source.input, str(source.reason)
 
 
-def _describe(path: str, in_folder: Source | None = None) -> Info | str:
+def _describe(path: str, in_folder: InputFile | None = None) -> Info | str:
     try:
         if in_folder:
             skip_foreign(in_folder)

@@ -5,7 +5,7 @@ import click
 from dctcodec.batch.running import usable_cores
 from dctcodec.cli.options import FOLDER, max_pixels_option, parse_size
 from dctcodec.cli.terminal import complain, usage_errors
-from dctcodec.mount.fuse import Options, serve
+from dctcodec.mount.fuse import MountOptions, serve
 from dctcodec.mount.view import View
 from dctcodec.text import printable
 
@@ -41,4 +41,4 @@ def mount(
         click.echo(printable(f"{archive} is mounted on {folder}; Ctrl-C unmounts it"), err=True)
 
     view = View(archive, cache, max_pixels, usable_cores())
-    serve(view, folder, Options(on_ready, complain, allow_other, whole_reads))
+    serve(view, folder, MountOptions(on_ready, complain, allow_other, whole_reads))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _JSON_FIELDS = ("input", "output", "status", "input_bytes", "output_bytes", "reason", "warnings", "removed")
 
 
-class Report:
+class OutcomePrinter:
     """A lone input gets a line. Of many, only those with something wrong do, and a summary follows.
 
     A dry run lists every file that it would work on, on standard output.

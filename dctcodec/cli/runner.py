@@ -9,7 +9,7 @@ import click
 from dctcodec.batch.job import Job, Previewable
 from dctcodec.batch.outcome import Outcome
 from dctcodec.batch.running import run_jobs, usable_cores
-from dctcodec.cli.outcomes import Report
+from dctcodec.cli.outcomes import OutcomePrinter
 from dctcodec.cli.summary import Summary
 from dctcodec.cli.terminal import Progress, can_draw
 
@@ -54,7 +54,9 @@ class Runner:
     def _run(self, steps: Steps, sizes: list[int] | None, alone: bool) -> Summary:
         files = None if sizes is None or self.dry_run else len(sizes)
         progress = Progress(files, total_bytes=sum(sizes or ()), enabled=not self.quiet and not alone)
-        report = Report(progress, alone=alone, quiet=self.quiet, as_json=self.as_json, dry_run=self.dry_run)
+        report = OutcomePrinter(
+            progress, alone=alone, quiet=self.quiet, as_json=self.as_json, dry_run=self.dry_run
+        )
         jobs = _jobs_among(steps, report)
         if self.dry_run:
             self._preview(jobs, report, progress)
@@ -62,7 +64,7 @@ class Runner:
             self._work(jobs, report, progress, files or 0)
         return report.summary
 
-    def _work(self, jobs: Iterator[Job], report: Report, progress: Progress, expected: int) -> None:
+    def _work(self, jobs: Iterator[Job], report: OutcomePrinter, progress: Progress, expected: int) -> None:
         try:
             with progress, closing(run_jobs(jobs, self.jobs or usable_cores(), self.scheduler)) as finished:
                 for job, outcome in finished:
@@ -73,7 +75,7 @@ class Runner:
         finally:
             report.summarize(not_done=max(0, expected))
 
-    def _preview(self, jobs: Iterator[Job], report: Report, progress: Progress) -> None:
+    def _preview(self, jobs: Iterator[Job], report: OutcomePrinter, progress: Progress) -> None:
         from dctcodec.batch.forecast import Forecast
 
         forecast = Forecast()
@@ -93,7 +95,7 @@ def _exit_on_failure(summary: Summary) -> Summary:
     return summary
 
 
-def _jobs_among(steps: Steps, report: Report) -> Iterator[Job]:
+def _jobs_among(steps: Steps, report: OutcomePrinter) -> Iterator[Job]:
     for step in steps:
         if isinstance(step, Outcome):
             report.add(step)

@@ -43,7 +43,7 @@ def train(
     and keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
     """
     from dctcodec.training.output import check_output, write_arrays
-    from dctcodec.training.train import Plan, train
+    from dctcodec.training.train import TrainingRun, train
 
     output = output or Path(f"{model}.npz")
     check_output(output, force)
@@ -52,7 +52,7 @@ def train(
     def report(line: str) -> None:
         click.echo(f"{format_duration(time.monotonic() - started):>7}  {printable(line)}", err=True)
 
-    plan = Plan(model, output.with_name(f"{output.name}.checkpoints"), seed, effort)
-    write_arrays(output, train(folders, plan, report), force)
-    plan.remove_checkpoints()
+    run = TrainingRun(model, output.with_name(f"{output.name}.checkpoints"), seed, effort)
+    write_arrays(output, train(folders, run, report), force)
+    run.remove_checkpoints()
     report(f"wrote {output}")

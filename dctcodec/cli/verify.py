@@ -10,7 +10,7 @@ from dctcodec.archive.entries import is_archive
 from dctcodec.batch.decoding import Verify
 from dctcodec.batch.job import Job
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.batch import Batch
+from dctcodec.cli.batch import FileOptions
 from dctcodec.cli.options import batch_options
 from dctcodec.cli.terminal import NO_DCT_FILES, Failure, usage_errors
 
@@ -41,7 +41,7 @@ def verify(max_pixels: int, **options: Any) -> None:
         for archive in archives:
             yield from checks(archive, max_pixels)
 
-    batch = Batch(**options)
+    batch = FileOptions(**options)
     plan = batch.plan(Verify(max_pixels), None, claim)
     summary = batch.run(steps(), batch.measure(steps(), batch.alone), batch.alone)
     if not summary.counts[Status.VERIFIED]:  # an archive that is not mounted must not pass for sound

@@ -1,7 +1,7 @@
 """Photos that were saved as JPEG twice, the second time with finer steps.
 
 Their values bunch at multiples of the first steps, which no smooth distribution fits. So the model codes
-the levels of the first saving, and `Refinement` the values given those.
+the values of the first saving, and `Refinement` the values given those.
 """
 
 from collections.abc import Iterator
@@ -26,8 +26,8 @@ def find_lattices(planes: Coefficients) -> list[Lattice] | None:
     """A guess, for the caller to try. Ordinary planes are dismissed after a look at a few positions."""
     if sum(_is_bunched(counts) for counts in _histograms(planes[0], range(1, 10))) < 3:
         return None
-    lattices = [_find_lattice(plane) for plane in planes]
-    return lattices if lattices[0].any() else None
+    first = _find_lattice(planes[0])
+    return [first, *map(_find_lattice, planes[1:])] if np.count_nonzero(first[1:10]) >= 3 else None
 
 
 def coarse_layout(layout: Layout, lattice: Lattice) -> Layout:
@@ -35,7 +35,7 @@ def coarse_layout(layout: Layout, lattice: Lattice) -> Layout:
 
 
 def coarsen(plane: Plane, lattice: Lattice) -> Plane:
-    """The nearest levels on a lattice that is coarser than the plane's steps."""
+    """The nearest points of a lattice that is coarser than the plane's steps."""
     coarse = Plane(coarse_layout(plane.layout, lattice), np.empty_like(plane.values))
     ratios = plane.layout.steps / coarse.layout.steps
     for row, values in enumerate(plane.values):
@@ -53,7 +53,7 @@ def _histograms(plane: Plane, positions: range) -> Iterator[NDArray[np.intp]]:
 
 def _is_bunched(counts: NDArray[np.intp]) -> bool:
     """In a photo saved once, larger magnitudes are rarer."""
-    return bool((counts[2:] > 2 * np.minimum.accumulate(counts[1:-1]) + 8).any())
+    return bool((counts[2:] > 2 * np.minimum.accumulate(counts[1:-1]) + 12).any())
 
 
 def _find_lattice(plane: Plane) -> Lattice:
@@ -73,16 +73,16 @@ def _best_step(counts: NDArray[np.intp], step: float) -> int:
     if not len(candidates) or not len(magnitudes):
         return 0
     ratios = candidates[:, None] / step
-    levels = np.floor(magnitudes / ratios + 0.5)
-    remainders = np.abs(magnitudes - np.floor(levels * ratios + 0.5))
+    points = np.floor(magnitudes / ratios + 0.5)
+    remainders = np.abs(magnitudes - np.floor(points * ratios + 0.5))
     # Zeros fit every lattice, so they say nothing.
     weights = counts[magnitudes] * (magnitudes > 0)
-    hits = np.maximum((levels > 0) @ weights, 1)
-    mean = (remainders * (levels > 0)) @ weights / hits + 1e-9
+    hits = np.maximum((points > 0) @ weights, 1)
+    mean = (remainders * (points > 0)) @ weights / hits + 1e-9
     # The entropy of a two-sided geometric distribution with that mean magnitude.
     root = np.hypot(1, mean)
     remainder_bits = np.log2(root + mean) - mean * np.log2((root - 1) / mean + 1e-30)
     # Values near zero are noise as well, and must not be far more so than the others.
-    strays = np.where(levels > 0, 0, np.maximum(remainders - 1 - 3 * mean[:, None], 0)) @ weights
+    strays = np.where(points > 0, 0, np.maximum(remainders - 1 - 3 * mean[:, None], 0)) @ weights
     gains = hits * (np.log2(ratios[:, 0]) - remainder_bits) - strays
     return int(candidates[gains.argmax()]) if gains.max() > _LEAST_GAIN else 0

@@ -1,142 +1,224 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""The decoder's channel. Its input is untrusted: every symbol and every flushed bit is checked."""
+"""The decoder's channel, with the rANS step inline. Its input is untrusted.
 
-import constriction
+constriction's decoder takes a row of floats for each symbol, and longer than all else that `fast` does.
+This reads the same words: tests hold the two against each other.
+"""
+
+from collections.abc import Sequence
+
 import cython
 import numpy as np
-from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from cython.cimports.libc.string import memcpy
+from cython.cimports.dctcodec import vectors as vec
+from cython.cimports.dctcodec.entropy.channel import Channel, LaneTables
+from cython.cimports.dctcodec.entropy.lookup import (
+    ESCAPE,
+    SYMBOLS,
+    Lookup,
+    Runs,
+    Sites,
+    shipped_lookup,
+    value_of,
+)
+from cython.cimports.dctcodec.models.memory import Memory
 from numpy.typing import NDArray
 
-from dctcodec import aligned, binary
-from dctcodec.entropy.tables import ESCAPE, SYMBOLS, shipped_tables
+from dctcodec.entropy.streams import Streams
 from dctcodec.errors import Damaged
-from dctcodec.models.lanes import Diagonal, Lanes
 
-ESCAPE_SYMBOL = cython.declare(cython.int, ESCAPE)
-# No two int16 values are further apart.
-MOST_FLUSH_BITS = cython.declare(cython.int, 17)
+BROKEN = "the coefficients are damaged"
+# The position is checked after 16 values, of under 5 flushed bytes each.
+_PADDING = 16 * 5 + 8
+ZEROS = cython.declare(cython.short[16], [0] * 16)
+EACH_LANE = cython.declare(cython.short[16], list(range(16)))
 
-_BROKEN = "the coefficients are damaged"
+
+@cython.cfunc
+def _start(rans: cython.pointer[vec.Rans], streams: Sequence[bytes], memory: Memory) -> object:
+    stream: cython.int
+    for stream, words in enumerate(streams):
+        # A coder's state has no leading zero word.
+        if len(words) % 4 or words.endswith(bytes(4)):
+            raise Damaged(BROKEN)
+        padded = np.zeros(len(words) // 4 + 2, np.uint32)
+        padded[1 : len(padded) - 1] = np.frombuffer(words, "<u4")
+        before: cython.p_uint = cython.cast(cython.p_uint, memory.hold(padded))
+        rans.first[stream], rans.next[stream] = before + 1, before + len(words) // 4
+        vec.rans_refill(rans, stream, 0)
+        vec.rans_refill(rans, stream, rans.state[stream])
+    return None
+
+
+@cython.cfunc
+def _is_empty(rans: cython.pointer[vec.Rans], stream: cython.int) -> cython.bint:
+    return rans.state[stream] == 0 and rans.next[stream] < rans.first[stream]
 
 
 @cython.final
 @cython.cclass
-class Reader:
-    """A `Channel` for the planes of one stripe."""
+class SymbolReader:
+    """One stream, as model ids 1 to 3 have it. `read` takes `tables[:count]` and fills `symbols[:count]`."""
 
-    _coder = cython.declare(object)
-    _decode = cython.declare(object)
-    _family = cython.declare(object)
-    _flushed = cython.declare(cython.const_uchar[::1])
-    _flushed_position: cython.Py_ssize_t
-    _flushed_end: cython.Py_ssize_t
+    _memory: Memory
+    _lookup: Lookup
+    _rans: vec.Rans
+    _tables = cython.declare(cython.const_int[::1])
+    _symbols = cython.declare(cython.int[::1])
 
-    _rows = cython.declare(cython.const_float[:, ::1])
-    _batch = cython.declare(cython.float[:, ::1])
-    # The first 0, 1, 2, ... rows of `_batch`, since slicing anew would cost more than a step's symbols.
-    _batches: list[NDArray[np.float32]]
+    def __init__(self, words: bytes) -> None:
+        self._memory, self._lookup = Memory(), shipped_lookup()
+        _start(cython.address(self._rans), [words], self._memory)
 
-    _place = cython.declare(cython.const_int[::1])
-    _level = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.short[::1])
-    _table = cython.declare(cython.const_int[::1])
-    _centre = cython.declare(cython.const_int[::1])
-    _direction = cython.declare(cython.const_int[::1])
-    _symbol = cython.declare(cython.int[::1])
+    def bind(self, tables: NDArray[np.int32], symbols: NDArray[np.int32]) -> None:
+        self._tables, self._symbols = tables, symbols
 
-    _first_rank = cython.declare(cython.const_int[:, ::1])
-    _flush_bits = cython.declare(cython.const_int[:, ::1])
+    def read(self, count: cython.Py_ssize_t) -> None:
+        i: cython.Py_ssize_t
+        for i in range(count):
+            bounds: cython.p_const_int = self._lookup.bounds + SYMBOLS * self._tables[i]
+            self._symbols[i] = vec.rans_symbol(cython.address(self._rans), 0, bounds)
 
-    def __init__(self, stripe: bytes) -> None:
-        parts = binary.Reader(stripe, "a stripe")
-        words, flushed = parts.sized(), parts.rest()
-        # A coder's state has no leading zero word.
-        if len(words) % 4 or words.endswith(bytes(4)):
-            raise Damaged(_BROKEN)
-        self._coder = constriction.stream.stack.AnsCoder(np.frombuffer(words, "<u4").astype(np.uint32))
-        self._decode = self._coder.decode
-        self._family = constriction.stream.model.Categorical(perfect=False)
-        # The padding lets `_take` read three bytes from anywhere up to the end.
-        self._flushed = flushed + bytes(3)
-        self._flushed_end = 8 * len(flushed)
-        tables = shipped_tables()
-        self._rows, self._flush_bits = tables.rows, tables.flush_bits
-        self._first_rank = tables.first_rank
+    def is_empty(self) -> bool:
+        return bool(_is_empty(cython.address(self._rans), 0))
 
-    def attach(self, lanes: Lanes) -> None:
-        self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
-        self._values = lanes.values.ravel()
-        self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._batch = batch = aligned.zeros((lanes.sites, SYMBOLS), np.float32)
-        self._batches = [batch[:count] for count in range(lanes.sites + 1)]
 
-    def begin(self, diagonal: Diagonal) -> None:
-        """Nothing is known in advance."""
+@cython.final
+@cython.cclass
+class WordReader(Channel):
+    """For the planes of one stripe."""
 
-    def code_stops(self, sites: cython.Py_ssize_t) -> None:
-        self._decode_symbols(sites, 1)
+    _memory: Memory
+    _lookup: Lookup
+    _rans: vec.Rans
+    _streams: cython.int
+    _flushed: cython.p_const_uchar
+    # In bits.
+    _position: cython.size_t
+    _end: cython.size_t
+    _ranks: vec.Vectors
 
-    def code_values(self, sites: cython.Py_ssize_t) -> None:
-        self._decode_symbols(sites, ESCAPE_SYMBOL)
-        site: cython.Py_ssize_t
-        for site in range(sites):
-            level: cython.Py_ssize_t = self._level[site]
-            symbol: cython.int = self._symbol[site]
-            rank: cython.int = self._first_rank[level, symbol]
-            bits: cython.int = self._flush_bits[level, symbol]
-            if symbol == ESCAPE_SYMBOL:
-                while self._take(1):
-                    rank += 1 << bits
-                    bits += 1
-                    if bits > MOST_FLUSH_BITS:
-                        raise Damaged(_BROKEN)
-            rank += self._take(bits)
-            residue: cython.int = ((rank + 1) >> 1) * (2 * (rank & 1) - 1)
-            value: cython.int = self._centre[site] + self._direction[site] * residue
-            if not -32768 <= value <= 32767:
-                raise Damaged(_BROKEN)
-            self._values[self._place[site]] = value
-
-    def finish(self, diagonal: Diagonal) -> None:
-        """Nothing is left to do."""
+    def __init__(self, streams: Streams) -> None:
+        if len(streams.words) not in (4, 16):
+            raise ValueError("there must be 4 or 16 streams")
+        super().__init__(knows_values=False)
+        self._memory, self._lookup = Memory(), shipped_lookup()
+        self._streams = len(streams.words)
+        _start(cython.address(self._rans), streams.words, self._memory)
+        padded = np.frombuffer(streams.flushed + bytes(_PADDING), np.uint8)
+        self._flushed = cython.cast(cython.p_uchar, self._memory.hold(padded))
+        self._end = 8 * len(streams.flushed)
+        self._ranks = self._memory.take(64)
 
     def close(self) -> None:
-        """constriction decodes on from an empty coder, so all that shows damage is what is left over."""
-        spare = self._flushed_end - self._flushed_position
-        if not self._coder.is_empty() or spare >= 8 or self._take(spare):
-            raise Damaged(_BROKEN)
+        """rANS decodes on from an empty stream, so all that shows damage is what is left over."""
+        stream: cython.int
+        for stream in range(self._streams):
+            self.broken |= not _is_empty(cython.address(self._rans), stream)
+        if self.broken or self._end - self._position >= 8 or self._peek(self._position):
+            raise Damaged(BROKEN)
 
     @cython.cfunc
-    @cython.exceptval(-1)
-    def _decode_symbols(self, sites: cython.Py_ssize_t, last_symbol: cython.uint) -> cython.int:
-        site: cython.Py_ssize_t
-        for site in range(sites):
-            row: cython.p_const_float = cython.address(self._rows[self._table[site], 0])
-            memcpy(cython.address(self._batch[site, 0]), row, 16 * cython.sizeof(cython.float))
-        # A memoryview would take as long to set up as ten symbols take to decode.
-        decoded = cython.declare(cython.Py_buffer)
-        PyObject_GetBuffer(
-            self._decode(self._family, self._batches[sites]), cython.address(decoded), PyBUF_SIMPLE
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def code_stops(
+        self, k: cython.int, odds: vec.Vector, asked: cython.uint, stops: cython.uint
+    ) -> cython.uint:
+        tables = cython.declare(cython.short[16])
+        vec.store(tables, odds)
+        flags: vec.Vector = self._read(
+            self._lookup.bounds + SYMBOLS * self._lookup.first_stop_table, tables, asked
         )
-        valid: cython.bint = decoded.len == 4 * sites
-        symbols: cython.p_uint = cython.cast(cython.p_uint, decoded.buf)
-        for site in range(sites if valid else 0):
-            valid &= symbols[site] <= last_symbol
-            self._symbol[site] = symbols[site]
-        PyBuffer_Release(cython.address(decoded))
-        if not valid:
-            raise Damaged(_BROKEN)
-        return 0
+        self.broken |= vec.bits_of(vec.greater(flags, vec.splat(1))) & asked
+        return vec.bits_of(vec.equal(flags, vec.splat(1))) & asked
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def code_values(
+        self,
+        k: cython.int,
+        sites: cython.pointer[cython.const[Sites]],
+        live: cython.uint,
+        values: vec.Vectors,
+    ) -> cython.void:
+        ranks: vec.Vectors = self._ranks
+        i: cython.Py_ssize_t
+        for i in range(values.count):
+            vec.rans_lanes(
+                cython.address(self._rans),
+                self._streams,
+                self._lookup.first_bounds,
+                vec.lanes(sites.log_sigma, i),
+                vec.lanes(sites.variant, i),
+                live,
+                vec.lanes(ranks, i),
+            )
+        for i in range(values.count):
+            vec.put(ranks, i, vec.rans_symbols(vec.lanes(ranks, i)))
+            flushing: cython.uint = (
+                self._lookup.may_flush(vec.get(sites.log_sigma, i), vec.get(ranks, i)) & live
+            )
+            if flushing:
+                self._read_flushed(flushing, vec.lanes(sites.log_sigma, i), vec.lanes(ranks, i))
+        mask: vec.Vector = vec.mask_of(live)
+        for i in range(values.count):
+            value: vec.Vector = value_of(vec.get(ranks, i), vec.get(sites.centre, i), vec.get(sites.flip, i))
+            vec.put(values, i, vec.select(mask, value, vec.get(values, i)))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def code_symbols(
+        self, tables: cython.pointer[cython.const[LaneTables]], live: cython.uint, symbols: vec.Vector
+    ) -> vec.Vector:
+        return vec.select(vec.mask_of(live), self._read(tables.bounds, EACH_LANE, live), symbols)
 
     @cython.cfunc
     @cython.inline
-    @cython.exceptval(-1)
-    def _take(self, bits: cython.int) -> cython.int:
-        position: cython.Py_ssize_t = self._flushed_position
-        if position + bits > self._flushed_end:
-            raise Damaged(_BROKEN)
-        self._flushed_position = position + bits
-        data: cython.p_const_uchar = cython.address(self._flushed[position >> 3])
-        window: cython.uint = data[0] | data[1] << 8 | data[2] << 16
-        return (window >> (position & 7)) & ((1 << bits) - 1)
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _read(self, bounds: cython.p_const_int, tables: cython.p_short, live: cython.uint) -> vec.Vector:
+        """A symbol in each live lane, from these `tables` of `bounds`."""
+        found = cython.declare(cython.short[16])
+        vec.store(found, vec.splat(0))
+        vec.rans_lanes(
+            cython.address(self._rans), self._streams, cython.address(bounds), ZEROS, tables, live, found
+        )
+        return vec.rans_symbols(found)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _read_flushed(
+        self, lanes: cython.uint, log_sigma: cython.p_short, ranks: cython.p_short
+    ) -> cython.void:
+        """Turn the symbols in `ranks` into ranks."""
+        position: cython.size_t = self._position
+        while lanes:
+            lane: cython.Py_ssize_t = vec.lowest_bit(lanes)
+            lanes &= lanes - 1
+            runs: cython.pointer[cython.const[Runs]] = self._lookup.runs[log_sigma[lane]]
+            symbol: cython.Py_ssize_t = ranks[lane]
+            rank: cython.int = runs.first_rank[symbol]
+            bits: cython.uint = runs.flush_bits[symbol]
+            window: cython.ulonglong = self._peek(position)
+            if symbol == ESCAPE:
+                ones: cython.int = vec.lowest_bit(~window | 1 << (16 - bits))
+                self.broken |= window >> ones & 1
+                rank += ((1 << ones) - 1) << bits
+                bits += ones
+                position += ones + 1
+                window >>= ones + 1
+                self.broken |= rank + (window & ((1 << bits) - 1)) > 0xFFFF
+            ranks[lane] = rank + (window & ((1 << bits) - 1))
+            position += bits
+        self.broken |= position > self._end
+        self._position = min(position, self._end)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _peek(self, position: cython.size_t) -> cython.ulonglong:
+        """At least 57 flushed bits, the first lowest."""
+        return vec.little_endian(self._flushed + (position >> 3)) >> (position & 7)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dctcodec.coefficients import Coefficients, Layout, Plane
 
 STRIPE_BLOCKS = 1 << 17
+_LANES = 16
 
 Rows = tuple[slice, ...]
 """A stripe's block rows in each plane."""
@@ -17,9 +18,12 @@ def stripe_rows(layouts: Sequence[Layout]) -> list[Rows]:
     units = max(-(-layout.rows // layout.vertical) for layout in layouts)
     count = -(-blocks // STRIPE_BLOCKS)
     count = min(count + count % 2, units) if count > 1 else 1
+    # Where stripes are tall enough to stay about equal, their rows fill all the lanes.
+    grain = _LANES if units >= 2 * _LANES * count else 1
 
     def cut(layout: Layout, stripe: int) -> int:
-        return min(units * stripe // count * layout.vertical, layout.rows)
+        unit = (units * stripe // count + grain // 2) // grain * grain if stripe < count else units
+        return min(unit * layout.vertical, layout.rows)
 
     return [tuple(slice(cut(layout, i), cut(layout, i + 1)) for layout in layouts) for i in range(count)]
 

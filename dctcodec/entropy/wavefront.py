@@ -1,167 +1,184 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""The loop over a plane, and the one place that picks tables. Encoder and decoder both run it."""
+"""The loop over a plane. Encoder, decoder and quantizer all run it, each with its `Channel`."""
 
 import cython
 import numpy as np
-from cython.cimports.libc.string import memcpy
+from cython.cimports.dctcodec import vectors as vec
+from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, listed
+from cython.cimports.dctcodec.entropy.combs import Combs
+from cython.cimports.dctcodec.entropy.lookup import (
+    PRECISION,
+    SYMBOLS,
+    Lookup,
+    Sites,
+    flipped,
+    frequency_at,
+    rank_of,
+    shipped_lookup,
+    table_start,
+)
+from cython.cimports.dctcodec.models.front import Blocks, Front, front_count, place_front
+from cython.cimports.dctcodec.models.memory import Memory
+from cython.cimports.dctcodec.models.predictor import Forecast, Group, Predictor, Scores
 from numpy.typing import NDArray
 
-from dctcodec.entropy.channel import Channel
-from dctcodec.entropy.tables import shipped_tables
-from dctcodec.models.lanes import SHAPE_COUNT, Diagonal, Lanes, PlaneModel, diagonals
+from dctcodec.models.units import SCORE_BITS
 
-SHAPES = cython.declare(cython.int, SHAPE_COUNT)
+SCORE_SHIFT = cython.declare(cython.int, PRECISION - SCORE_BITS)
+
+
+def run_plane(
+    values: NDArray[np.int16], predictor: Predictor, channel: Channel, combs: Combs | None = None
+) -> None:
+    """Code a plane, without the GIL. Its `values`, `int16[rows, cols, 64]`, are filled in if the channel
+    does not know them."""
+    wavefront: _Wavefront = _Wavefront(predictor, channel, Combs() if combs is None else combs)
+    blocks: Blocks = Blocks(values)
+    rows: cython.Py_ssize_t = values.shape[0]
+    cols: cython.Py_ssize_t = values.shape[1]
+    front = cython.declare(Front)
+    index: cython.Py_ssize_t
+    with cython.nogil:
+        for index in range(front_count(rows, cols)):
+            place_front(cython.address(front), index, rows, cols)
+            wavefront.code_front(cython.address(front), blocks)
+            if channel.broken:
+                break
 
 
 @cython.final
 @cython.cclass
-class Wavefront:
-    """One step takes one group of positions of all the blocks of a diagonal from the model to the channel."""
+class _Wavefront:
+    """Takes the blocks of a front through their groups, from the model to the channel and back."""
 
-    _model: PlaneModel
+    _predictor: Predictor
     _channel: Channel
-    # Each group's first position, its size, and whether a stop comes before it
-    _groups = cython.declare(cython.const_int[:, ::1])
+    _combs: Combs
+    _lookup: Lookup
+    _memory: Memory
+    _groups = cython.declare(Group[64])
+    _group_count: cython.Py_ssize_t
+    _values: vec.Vectors
+    _forecast: Forecast
+    _sites: Sites
+    _scores: Scores
 
-    _active = cython.declare(cython.int[::1])
-    _values = cython.declare(cython.short[:, ::1])
-    _mu = cython.declare(cython.const_int[::1])
-    _log_sigma = cython.declare(cython.const_int[::1])
-    _shape = cython.declare(cython.const_int[::1])
-    _stop = cython.declare(cython.const_int[::1])
-    _place = cython.declare(cython.int[::1])
-    _level = cython.declare(cython.int[::1])
-    _table = cython.declare(cython.int[::1])
-    _centre = cython.declare(cython.int[::1])
-    _direction = cython.declare(cython.int[::1])
-    _symbol = cython.declare(cython.const_int[::1])
-    _sigma_score = cython.declare(cython.int[::1])
-    _mu_score = cython.declare(cython.int[::1])
-
-    _level_of_log_sigma = cython.declare(cython.const_int[::1])
-    _first_table = cython.declare(cython.const_int[::1])
-    _fraction_steps = cython.declare(cython.const_int[::1])
-    _scores = cython.declare(cython.const_short[:, :, ::1])
-    _first_stop_table: cython.int
-
-    def __init__(self, model: PlaneModel, channel: Channel, lanes: Lanes) -> None:
-        self._model, self._channel = model, channel
-        channel.attach(lanes)
-        order = lanes.order
-        self._groups = np.array([(g.start, len(g), g.start in order.stops) for g in order.groups], np.int32)
-        self._place, self._level = lanes.place, lanes.level
-        self._active, self._values = lanes.active, lanes.values
-        self._mu, self._log_sigma, self._shape, self._stop = (
-            lanes.mu,
-            lanes.log_sigma,
-            lanes.shape,
-            lanes.stop,
-        )
-        self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._symbol, self._sigma_score, self._mu_score = lanes.symbol, lanes.sigma_score, lanes.mu_score
-        tables = shipped_tables()
-        self._first_table = tables.first_table
-        self._fraction_steps = tables.fraction_steps
-        self._level_of_log_sigma = tables.level
-        self._scores = tables.scores
-        self._first_stop_table = tables.first_stop_table
-
-    def run(self, values: NDArray[np.int16], known: cython.bint) -> None:
-        """Code a plane. Its `values`, `int16[rows, cols, 64]`, are read if `known`, and written otherwise."""
-        plane = cython.declare(cython.const_short[:, :, ::1], values)
-        target = cython.declare(cython.short[:, :, ::1], None if known else values)
-        lane: cython.Py_ssize_t
-        k: cython.Py_ssize_t
-        for diagonal in diagonals(plane.shape[0], plane.shape[1]):
-            first_row: cython.Py_ssize_t = diagonal.first_row
-            first_col: cython.Py_ssize_t = diagonal.index - 2 * first_row
-            count: cython.Py_ssize_t = diagonal.count
-            for lane in range(count):
-                self._active[lane] = lane
-                block: cython.p_short = cython.address(self._values[lane, 0])
-                if known:
-                    memcpy(block, cython.address(plane[first_row + lane, first_col - 2 * lane, 0]), 128)
-                else:
-                    for k in range(64):
-                        block[k] = 0
-            self._code(diagonal)
-            for lane in range(0 if known else count):
-                block = cython.address(self._values[lane, 0])
-                memcpy(cython.address(target[first_row + lane, first_col - 2 * lane, 0]), block, 128)
+    def __init__(self, predictor: Predictor, channel: Channel, combs: Combs) -> None:
+        self._predictor, self._channel, self._combs = predictor, channel, combs
+        self._lookup = shipped_lookup()
+        groups = predictor.order.groups
+        self._group_count = len(groups)
+        index: cython.int
+        for index, group in enumerate(groups):
+            self._groups[index] = Group(index, group.start, len(group), group.start in predictor.order.stops)
+        self._memory = memory = Memory()
+        size: cython.Py_ssize_t = max([len(group) for group in groups])
+        self._values = memory.take(64)
+        self._forecast = Forecast(memory.take(size), memory.take(size), memory.take(size), memory.take(size))
+        self._sites.flip, self._sites.variant = memory.take(size), memory.take(size)
+        self._scores = Scores(memory.take(size), memory.take(size))
 
     @cython.cfunc
-    def _code(self, diagonal: Diagonal) -> object:
-        model, channel = self._model, self._channel
-        predict, code_values, observe = model.predict, channel.code_values, model.observe
-        count: cython.Py_ssize_t = diagonal.count
-        group: cython.Py_ssize_t
-        model.begin(diagonal)
-        channel.begin(diagonal)
-        for group in range(self._groups.shape[0]):
-            k: cython.Py_ssize_t = self._groups[group, 0]
-            size: cython.Py_ssize_t = self._groups[group, 1]
-            if self._groups[group, 2]:
-                model.predict_stops(k, count)
-                self._pick_stop_tables(k, count)
-                channel.code_stops(count)
-                count = self._drop_stopped(count)
-                if count == 0:
-                    break
-            predict(k, size, count)
-            self._pick_tables(k, size, count)
-            code_values(size * count)
-            self._score(size * count)
-            observe(k, size, count)
-        channel.finish(diagonal)
-        model.finish(diagonal)
-        return None
-
-    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
-    def _pick_tables(
-        self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t
-    ) -> cython.void:
-        """Residues count towards μ from its nearest integer, so tables need fractions from 0 to ½ only."""
-        shapes: cython.int = SHAPES
-        site: cython.Py_ssize_t
+    def code_front(self, front: cython.pointer[cython.const[Front]], blocks: Blocks) -> cython.void:
+        values: vec.Vectors = self._values
+        # The position after each block's last value that is not zero.
+        end: vec.Vector = vec.splat(0)
+        k: cython.int
+        if self._channel.knows_values:
+            blocks.load(front, values)
+            for k in range(64):
+                end = vec.select(vec.equal(vec.get(values, k), vec.splat(0)), end, vec.splat(k + 1))
+        else:
+            for k in range(64):
+                vec.put(values, k, vec.splat(0))
+        self._channel.begin(front)
+        self._code_groups(front, end)
+        self._channel.finish(values)
+        self._predictor.finish(front, values)
+        if not self._channel.knows_values:
+            blocks.store(front, values)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _code_groups(self, front: cython.pointer[cython.const[Front]], end: vec.Vector) -> cython.void:
+        learns: cython.bint = self._predictor.begin(front)
+        live: cython.uint = front.inside
+        # The blocks with only zeros since the last stop. They must have a value to come, so they get no flag.
+        quiet: vec.Vector = vec.splat(0)
+        index: cython.Py_ssize_t
         i: cython.Py_ssize_t
-        for site in range(count * size):
-            centre: cython.int = (self._mu[site] + 128) >> 8
-            fraction: cython.int = self._mu[site] - 256 * centre
-            level: cython.int = self._level_of_log_sigma[self._log_sigma[site]]
-            rounded: cython.int = (max(fraction, -fraction) * self._fraction_steps[level] + 64) >> 7
-            self._table[site] = self._first_table[level] + rounded * shapes + self._shape[site]
-            self._level[site], self._centre[site], self._direction[site] = level, centre, 1 | fraction >> 31
-        slot: cython.Py_ssize_t
-        for i in range(size):
-            for slot in range(count):
-                self._place[slot * size + i] = 64 * self._active[slot] + k + i
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _pick_stop_tables(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
-        site: cython.Py_ssize_t
-        for site in range(count):
-            self._table[site] = self._first_stop_table + self._stop[site]
-            self._place[site] = 64 * self._active[site] + k
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _score(self, sites: cython.Py_ssize_t) -> cython.void:
-        site: cython.Py_ssize_t
-        for site in range(sites):
-            scores: cython.p_const_short = cython.address(
-                self._scores[self._table[site], self._symbol[site], 0]
+        for index in range(self._group_count):
+            group: Group = self._groups[index]
+            if group.has_stop:
+                odds: vec.Vector = self._predictor.predict_stop(group)
+                asked: cython.uint = live & ~vec.bits_of(quiet)
+                stops: cython.uint = vec.bits_of(vec.greater(vec.splat(group.start + 1), end))
+                stops = self._channel.code_stops(group.start, odds, asked, stops & asked)
+                if learns:
+                    self._predictor.learn_stop(group, self._stop_score(odds, asked, stops))
+                live &= ~stops
+                if not live:
+                    return
+            self._predictor.predict(group, quiet, cython.address(self._forecast))
+            self._lookup.pick(cython.address(self._forecast), group.size, cython.address(self._sites))
+            values: vec.Vectors = vec.part(self._values, group.start, group.size)
+            self._combs.code_values(
+                self._channel, front, group.start, cython.address(self._sites), live, values
             )
-            self._sigma_score[site] = scores[0]
-            self._mu_score[site] = scores[1] * self._direction[site]
+            if learns:
+                self._score(live, values)
+                self._predictor.learn(group, cython.address(self._scores))
+            self._predictor.observe(group, values, vec.mask_of(live))
+            if group.has_stop:
+                quiet = vec.splat(-1)
+            for i in range(group.size):
+                quiet = vec.both(quiet, vec.equal(vec.get(values, i), vec.splat(0)))
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
-    def _drop_stopped(self, count: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        kept: cython.Py_ssize_t = 0
-        site: cython.Py_ssize_t
-        for site in range(count):
-            self._active[kept] = self._active[site]
-            kept += self._symbol[site] == 0
-        return kept
+    def _stop_score(self, odds: vec.Vector, asked: cython.uint, stops: cython.uint) -> vec.Vector:
+        """The flag less its probability."""
+        scores = cython.declare(cython.short[16])
+        vec.store(scores, odds)
+        lane: cython.int
+        for lane in range(16):
+            bounds: cython.p_const_int = self._lookup.bounds + SYMBOLS * (
+                self._lookup.first_stop_table + scores[lane]
+            )
+            surprise: cython.int = ((stops >> lane & 1) << PRECISION) - frequency_at(bounds + 1)
+            scores[lane] = (surprise + (1 << SCORE_SHIFT - 1)) >> SCORE_SHIFT
+        return vec.both(vec.load(scores), vec.mask_of(asked))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _score(self, live: cython.uint, values: vec.Vectors) -> cython.void:
+        sites: Sites = self._sites
+        lanes: LaneList = listed(live)
+        ranks = cython.declare(cython.short[16])
+        i: cython.Py_ssize_t
+        j: cython.int
+        for i in range(values.count):
+            vec.store(ranks, rank_of(vec.get(values, i), vec.get(sites.centre, i), vec.get(sites.flip, i)))
+            vec.put(self._scores.sigma, i, vec.splat(0))
+            vec.put(self._scores.mu, i, vec.splat(0))
+            for j in range(lanes.count):
+                lane: cython.int = lanes.lane[j]
+                log_sigma: cython.int = vec.lanes(sites.log_sigma, i)[lane]
+                entry: cython.Py_ssize_t = table_start(
+                    self._lookup, log_sigma, vec.lanes(sites.variant, i)[lane]
+                )
+                entry += vec.find(
+                    self._lookup.runs[log_sigma].first_rank, cython.cast(cython.ushort, ranks[lane])
+                )
+                scores: cython.p_const_short = self._lookup.scores + 2 * entry
+                vec.lanes(self._scores.sigma, i)[lane], vec.lanes(self._scores.mu, i)[lane] = (
+                    scores[0],
+                    scores[1],
+                )
+        for i in range(values.count):
+            vec.put(self._scores.mu, i, flipped(vec.get(self._scores.mu, i), vec.get(sites.flip, i)))

@@ -1,135 +1,239 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""The encoder's channel. rANS is a stack, so it notes the symbols and then codes them backwards."""
+"""The encoder's channel. rANS is a stack, so it notes the symbols, and constriction codes them backwards."""
 
 import constriction
 import cython
 import numpy as np
+from cython.cimports.dctcodec import vectors as vec
+from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, LaneTables, listed
+from cython.cimports.dctcodec.entropy.lookup import (
+    ESCAPE,
+    PRECISION,
+    SYMBOLS,
+    Lookup,
+    Runs,
+    Sites,
+    escape_length,
+    frequency_at,
+    rank_of,
+    shipped_lookup,
+    table_start,
+)
+from cython.cimports.dctcodec.models.memory import Memory
+from cython.cimports.libc.string import memcpy
 
-from dctcodec.binary import sized
-from dctcodec.entropy.tables import ESCAPE, shipped_tables
-from dctcodec.models.lanes import Diagonal, Lanes
+from dctcodec.entropy.streams import Streams
 
-ESCAPE_SYMBOL = cython.declare(cython.int, ESCAPE)
-
-_MOST_SYMBOLS = 2 * 64
+_MOST_SYMBOLS = 3 * 64
+"""For a block: a flag, a comb's symbol and a value at each position."""
 _MOST_FLUSHED_BYTES = 5 * 64
-_BATCH = 4096
+_BATCH = 1100
+"""Of each stream. Not a power of two, or the streams would share their places in the cache."""
+MADE_ON_THE_SPOT = cython.declare(cython.int, 0xFFFF)
+
+Interval = cython.struct(below=cython.int, frequency=cython.int)
 
 
 @cython.final
 @cython.cclass
-class Writer:
-    """A `Channel` for the planes of one stripe."""
+class WordWriter(Channel):
+    """For the planes of one stripe, which have up to `blocks` blocks in all."""
 
-    # 16 * table + symbol
-    _notes = cython.declare(cython.ushort[::1])
+    _memory: Memory
+    _lookup: Lookup
+    # An index into `Lookup.bounds` for each symbol; or MADE_ON_THE_SPOT, with an entry in `_intervals`.
+    _notes: cython.p_ushort
+    _note_lanes: cython.p_uchar
+    _streams: cython.int
     _noted: cython.Py_ssize_t
-    _flushed = cython.declare(cython.uchar[::1])
+    _intervals: cython.pointer[Interval]
+    _interval_count: cython.Py_ssize_t
+    _flushed: cython.p_uchar
     _flushed_bytes: cython.Py_ssize_t
     _pending: cython.ulonglong
     _pending_bits: cython.int
+    _ranks: vec.Vectors
 
-    _place = cython.declare(cython.const_int[::1])
-    _level = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.const_short[::1])
-    _table = cython.declare(cython.const_int[::1])
-    _centre = cython.declare(cython.const_int[::1])
-    _direction = cython.declare(cython.const_int[::1])
-    _symbol = cython.declare(cython.int[::1])
-    # The position after a block's last nonzero value
-    _end = cython.declare(cython.int[::1])
-
-    _first_rank = cython.declare(cython.const_int[:, ::1])
-    _flush_bits = cython.declare(cython.const_int[:, ::1])
-
-    def __init__(self, blocks: int) -> None:
+    def __init__(self, blocks: int, streams: int) -> None:
+        super().__init__()
+        self._memory = memory = Memory()
+        self._lookup, self._streams = shipped_lookup(), streams
         # Room for the worst case. Pages that are never written take no memory.
-        self._notes = np.empty(blocks * _MOST_SYMBOLS, np.uint16)
-        self._flushed = np.empty(blocks * _MOST_FLUSHED_BYTES + 1, np.uint8)
-        tables = shipped_tables()
-        self._first_rank = tables.first_rank
-        self._flush_bits = tables.flush_bits
+        self._notes = cython.cast(
+            cython.p_ushort, memory.hold(np.empty(blocks * _MOST_SYMBOLS + 1, np.uint16))
+        )
+        self._note_lanes = cython.cast(
+            cython.p_uchar, memory.hold(np.empty(blocks * _MOST_SYMBOLS + 16, np.uint8))
+        )
+        self._intervals = cython.cast(
+            cython.pointer[Interval], memory.hold(np.empty((blocks * 64 + 1, 2), np.int32))
+        )
+        self._flushed = cython.cast(
+            cython.p_uchar, memory.hold(np.empty(blocks * _MOST_FLUSHED_BYTES + 8, np.uint8))
+        )
+        self._ranks = memory.take(64)
 
-    def attach(self, lanes: Lanes) -> None:
-        self._place, self._level, self._symbol = lanes.place, lanes.level, lanes.symbol
-        self._values = lanes.values.ravel()
-        self._table, self._centre, self._direction = lanes.table, lanes.centre, lanes.direction
-        self._end = np.zeros(lanes.size, np.int32)
-
-    def begin(self, diagonal: Diagonal) -> None:
-        lane: cython.Py_ssize_t
-        k: cython.short
-        for lane in range(diagonal.count):
-            block: cython.p_const_short = cython.address(self._values[64 * lane])
-            end: cython.short = 0
-            for k in range(64):
-                after: cython.short = (k + 1) * (block[k] != 0)
-                end = max(end, after)
-            self._end[lane] = end
-
-    def code_stops(self, sites: cython.Py_ssize_t) -> None:
-        site: cython.Py_ssize_t
-        for site in range(sites):
-            self._note(site, self._end[self._place[site] >> 6] <= self._place[site] & 63)
-
-    def code_values(self, sites: cython.Py_ssize_t) -> None:
-        site: cython.Py_ssize_t
-        i: cython.Py_ssize_t
-        for site in range(sites):
-            residue: cython.int = (self._values[self._place[site]] - self._centre[site]) * self._direction[
-                site
-            ]
-            rank: cython.int = 2 * max(residue, -residue) - (residue > 0)
-            level: cython.Py_ssize_t = self._level[site]
-            first_rank: cython.p_const_int = cython.address(self._first_rank[level, 0])
-            symbol: cython.int = -1
-            for i in range(16):
-                symbol += rank >= first_rank[i]
-            self._note(site, symbol)
-
-            rest: cython.int = rank - first_rank[symbol]
-            bits: cython.int = self._flush_bits[level, symbol]
-            if symbol == ESCAPE_SYMBOL:
-                # Each 1 skips a run and doubles the next. A 0 ends that.
-                while rest >> bits:
-                    self._flush(1, 1)
-                    rest -= 1 << bits
-                    bits += 1
-                self._flush(0, 1)
-            self._flush(rest, bits)
-
-    def finish(self, diagonal: Diagonal) -> None:
-        """Nothing is left to do."""
-
-    def close(self) -> bytes:
-        """The stripe: constriction's words behind their length, then the flushed bits."""
-        coder = constriction.stream.stack.AnsCoder()
+    def close(self) -> Streams:
+        coders = [constriction.stream.stack.AnsCoder() for _ in range(self._streams)]
+        # `perfect=False` turns weights that sum to 2²⁴ less their count into frequencies of exactly weight +
+        # 1.
         family = constriction.stream.model.Categorical(perfect=False)
-        rows, notes = shipped_tables().rows, np.asarray(self._notes)[: self._noted]
-        for start in reversed(range(0, len(notes), _BATCH)):
-            batch = notes[start : start + _BATCH].astype(np.int32)
-            coder.encode_reverse(batch & 15, family, rows.take(batch >> 4, axis=0))
+        symbols, rows = (
+            np.empty((self._streams, _BATCH), np.int32),
+            np.empty((self._streams, _BATCH, 3), np.float32),
+        )
+        while self._noted:
+            firsts = self._describe(symbols, rows)
+            for stream, coder in enumerate(coders):
+                if (first := firsts[stream]) < _BATCH:
+                    coder.encode_reverse(symbols[stream, first:], family, rows[stream, first:])
         self._flush(0, -self._pending_bits & 7)
-        flushed = np.asarray(self._flushed)[: self._flushed_bytes]
-        return sized(coder.get_compressed().astype("<u4").tobytes()) + flushed.tobytes()
+        flushed: bytes = self._flushed[: self._flushed_bytes]
+        return Streams(tuple([coder.get_compressed().astype("<u4").tobytes() for coder in coders]), flushed)
 
     @cython.cfunc
-    @cython.inline
+    def _describe(self, symbol_array: object, row_array: object) -> list[int]:
+        """Take the last notes, until a stream fills its arrays from their end. Returns where each got to.
+
+        A symbol becomes one of three: all below it, itself, and all above. That gives the same words as a row
+        of 16 would, in less time. The first and the last symbol lack one side, and split the other.
+        """
+        symbols = cython.declare(cython.int[:, ::1], symbol_array)
+        rows = cython.declare(cython.float[:, :, ::1], row_array)
+        size: cython.Py_ssize_t = symbols.shape[1]
+        firsts = cython.declare(cython.Py_ssize_t[16], [size] * 16)
+        interval = cython.declare(Interval)
+        noted: cython.Py_ssize_t = self._noted
+        last_stream: cython.int = self._streams - 1
+        first: cython.Py_ssize_t = size
+        with cython.nogil:
+            while noted and first:
+                noted -= 1
+                note: cython.int = self._notes[noted]
+                if note == MADE_ON_THE_SPOT:
+                    self._interval_count -= 1
+                    interval = self._intervals[self._interval_count]
+                else:
+                    interval = Interval(self._lookup.bounds[note], frequency_at(self._lookup.bounds + note))
+                stream: cython.Py_ssize_t = self._note_lanes[noted] & last_stream
+                firsts[stream] = first = firsts[stream] - 1
+                # The two cuts between the three. Whether a symbol is the first cannot be predicted.
+                is_first: cython.int = (interval.below - 1) >> 31
+                low: cython.int = interval.below | interval.frequency & is_first
+                high: cython.int = interval.below + interval.frequency - is_first
+                symbols[stream, first] = 1 + is_first
+                if high == 1 << PRECISION:
+                    low, high, symbols[stream, first] = low - 1, low, 2
+                row: cython.p_float = cython.address(rows[stream, first, 0])
+                row[0], row[1], row[2] = low - 1, high - low - 1, (1 << PRECISION) - high - 1
+        self._noted = noted
+        return [firsts[stream] for stream in range(self._streams)]
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
-    def _note(self, site: cython.Py_ssize_t, symbol: cython.int) -> cython.void:
-        self._symbol[site] = symbol
-        self._notes[self._noted] = 16 * self._table[site] + symbol
-        self._noted += 1
+    def code_stops(
+        self, k: cython.int, odds: vec.Vector, asked: cython.uint, stops: cython.uint
+    ) -> cython.uint:
+        tables = cython.declare(cython.short[16])
+        vec.store(tables, vec.add(odds, vec.splat(self._lookup.first_stop_table)))
+        while asked:
+            lane: cython.int = vec.lowest_bit(asked)
+            self._notes[self._noted] = SYMBOLS * tables[lane] + (stops >> lane & 1)
+            self._note_lanes[self._noted] = lane
+            self._noted += 1
+            asked &= asked - 1
+        return stops
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def code_values(
+        self,
+        k: cython.int,
+        sites: cython.pointer[cython.const[Sites]],
+        live: cython.uint,
+        values: vec.Vectors,
+    ) -> cython.void:
+        lanes: LaneList = listed(live)
+        ranks: vec.Vectors = self._ranks
+        i: cython.Py_ssize_t
+        j: cython.Py_ssize_t
+        for i in range(values.count):
+            vec.put(ranks, i, rank_of(vec.get(values, i), vec.get(sites.centre, i), vec.get(sites.flip, i)))
+            symbols: cython.p_short = vec.lanes(ranks, i)
+            log_sigma: cython.p_short = vec.lanes(sites.log_sigma, i)
+            variant: cython.p_short = vec.lanes(sites.variant, i)
+            flushing: cython.uint = (
+                self._lookup.may_flush(vec.get(sites.log_sigma, i), vec.get(ranks, i)) & live
+            )
+            self._write_flushed(flushing, log_sigma, symbols)
+            notes: cython.p_ushort = self._reserve(cython.address(lanes))
+            for j in range(lanes.count):
+                lane: cython.Py_ssize_t = lanes.lane[j]
+                notes[j] = table_start(self._lookup, log_sigma[lane], variant[lane]) + symbols[lane]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def code_symbols(
+        self, tables: cython.pointer[cython.const[LaneTables]], live: cython.uint, symbols: vec.Vector
+    ) -> vec.Vector:
+        given = cython.declare(cython.short[16])
+        vec.store(given, symbols)
+        lanes: LaneList = listed(live)
+        notes: cython.p_ushort = self._reserve(cython.address(lanes))
+        j: cython.Py_ssize_t
+        for j in range(lanes.count):
+            bound: cython.p_const_int = tables.bounds + SYMBOLS * lanes.lane[j] + given[lanes.lane[j]]
+            self._intervals[self._interval_count + j] = Interval(bound[0], frequency_at(bound))
+            notes[j] = MADE_ON_THE_SPOT
+        self._interval_count += lanes.count
+        return symbols
 
     @cython.cfunc
     @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _reserve(self, lanes: cython.pointer[LaneList]) -> cython.p_ushort:
+        """A note for each of the lanes."""
+        memcpy(self._note_lanes + self._noted, lanes.lane, 16)
+        self._noted += lanes.count
+        return self._notes + self._noted - lanes.count
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _write_flushed(
+        self, lanes: cython.uint, log_sigma: cython.p_short, ranks: cython.p_short
+    ) -> cython.void:
+        """Turn the `ranks` into symbols."""
+        while lanes:
+            lane: cython.Py_ssize_t = vec.lowest_bit(lanes)
+            lanes &= lanes - 1
+            runs: cython.pointer[cython.const[Runs]] = self._lookup.runs[log_sigma[lane]]
+            rank: cython.int = cython.cast(cython.ushort, ranks[lane])
+            symbol: cython.Py_ssize_t = vec.find(runs.first_rank, rank)
+            rest: cython.ulonglong = rank - runs.first_rank[symbol]
+            bits: cython.int = runs.flush_bits[symbol]
+            if symbol == ESCAPE:
+                ones: cython.int = escape_length(runs, rank)
+                rest = (rest - (((1 << ones) - 1) << bits)) << ones + 1 | (1 << ones) - 1
+                bits += 2 * ones + 1
+            self._flush(rest, bits)
+            ranks[lane] = symbol
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
     @cython.exceptval(check=False)
     def _flush(self, value: cython.ulonglong, bits: cython.int) -> cython.void:
-        """Bits fill each byte from its lowest."""
-        self._pending |= value << self._pending_bits
-        self._pending_bits += bits
-        while self._pending_bits >= 8:
-            self._flushed[self._flushed_bytes] = self._pending & 255
-            self._flushed_bytes += 1
-            self._pending >>= 8
-            self._pending_bits -= 8
+        """Bits fill each byte from its lowest. Writing eight bytes each time saves a branch."""
+        pending: cython.ulonglong = self._pending | value << self._pending_bits
+        total: cython.int = self._pending_bits + bits
+        target: cython.p_uchar = self._flushed + self._flushed_bytes
+        self._flushed_bytes += total >> 3
+        self._pending, self._pending_bits = pending >> (total & ~7), total & 7
+        i: cython.int
+        for i in range(8):
+            target[i] = pending >> 8 * i

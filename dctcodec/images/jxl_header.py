@@ -34,7 +34,7 @@ _PLAIN_END = 0b100
 
 
 @dataclass(frozen=True)
-class Channel:
+class ExtraChannel:
     """One besides the colour channels."""
 
     kind: int = ALPHA
@@ -63,7 +63,7 @@ class Header:
     bits: int | None = 8
     """None for floats."""
     animated: bool = False
-    channels: tuple[Channel, ...] = ()
+    channels: tuple[ExtraChannel, ...] = ()
     xyb: bool = True
     """Whether the samples are coded in the format's own colour space, and so with loss."""
     colour: Colour = Colour()
@@ -161,9 +161,9 @@ def _depth(bits: _Bits) -> int | None:
     return None
 
 
-def _channel(bits: _Bits) -> Channel:
+def _channel(bits: _Bits) -> ExtraChannel:
     if bits.take():
-        return Channel()
+        return ExtraChannel()
     kind, depth = bits.choose(_ENUM), _depth(bits)
     bits.choose(_CHANNEL_SHIFT)
     bits.take(8 * bits.choose(_NAME_LENGTH))
@@ -171,7 +171,7 @@ def _channel(bits: _Bits) -> Channel:
         bits.take(64)
     if kind == COLOUR_FILTER:
         bits.choose(_FILTER_CHANNEL)
-    return Channel(kind, depth, kind == ALPHA and bool(bits.take()))
+    return ExtraChannel(kind, depth, kind == ALPHA and bool(bits.take()))
 
 
 def _colour(bits: _Bits) -> Colour:

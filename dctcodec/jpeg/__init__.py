@@ -5,9 +5,13 @@ Both follow the segments with `headers`. Below them, `scan_reader` and `scan_wri
 intervals, and the compiled `block_decoder` and `block_encoder` with Huffman codes.
 """
 
-from dctcodec.jpeg.chunks import KINDS, store
-from dctcodec.jpeg.packing import pack
-from dctcodec.jpeg.reasons import Reason
-from dctcodec.jpeg.unpacking import JpegInfo, describe, unpack, unpack_headers
+from dctcodec.native import prefer_avx2
 
-__all__ = ["KINDS", "JpegInfo", "Reason", "describe", "pack", "store", "unpack", "unpack_headers"]
+prefer_avx2(__path__)
+
+from dctcodec.jpeg.chunks import SCHEMA, store  # noqa: E402
+from dctcodec.jpeg.packing import pack  # noqa: E402
+from dctcodec.jpeg.reasons import Reason  # noqa: E402
+from dctcodec.jpeg.unpacking import JpegInfo, describe, unpack, unpack_headers  # noqa: E402
+
+__all__ = ["SCHEMA", "JpegInfo", "Reason", "describe", "pack", "store", "unpack", "unpack_headers"]

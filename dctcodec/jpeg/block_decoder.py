@@ -1,4 +1,4 @@
-# cython: wraparound=False, cdivision=True, initializedcheck=False
+# cython: boundscheck=True, cdivision=True
 """Huffman decoding of blocks (T.81 F.2.2 and G.2).
 
 It accepts only what `BlockEncoder` can write again bit for bit, and stops at the first block that is not.

@@ -9,16 +9,18 @@ import hashlib
 from dataclasses import dataclass
 
 from dctcodec.binary import Reader, varint
-from dctcodec.container import Chunk, Container
+from dctcodec.container import Chunk, Container, Schema
 from dctcodec.errors import Damaged
 from dctcodec.jpeg.compression import compress, expand
 from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.parts import Recipe
 from dctcodec.jpeg.reasons import Reason
 from dctcodec.jpeg.recipe import read_recipe, write_recipe
+from dctcodec.registry import Model
 
 MODELLED, STORED = "J", "S"
-KINDS = frozenset({MODELLED, STORED})
+SCHEMA = Schema(known=frozenset({MODELLED, STORED}))
+"""Neither is required, but one of the two."""
 _HASH_BYTES = 8
 
 
@@ -42,11 +44,11 @@ class Stored:
     jpeg: bytes
 
 
-def modelled_container(jpeg: bytes, model: str, recipe: Recipe) -> Container:
+def modelled_container(jpeg: bytes, model: Model, recipe: Recipe) -> Container:
     return Container(model, (Chunk(MODELLED, bytes(Fingerprint.of(jpeg)) + write_recipe(recipe)),))
 
 
-def store(jpeg: bytes, model: str, reason: Reason = Reason.FAILED_CHECK) -> Container:
+def store(jpeg: bytes, model: Model, reason: Reason = Reason.FAILED_CHECK) -> Container:
     """A container with the bytes as they are, compressed if that helps. Nothing in them is interpreted."""
     return Container(model, (Chunk(STORED, bytes(Fingerprint.of(jpeg)) + bytes([reason]) + compress(jpeg)),))
 

@@ -13,6 +13,8 @@ from enum import IntEnum
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from dctcodec.binary import Reader, varint
 from dctcodec.errors import Damaged, needs_upgrade
 from dctcodec.jpeg.limits import Allowance
@@ -26,6 +28,10 @@ _LZMA_FROM_BYTES = 500
 _LZMA_WINDOW = {"id": lzma.FILTER_LZMA2, "dict_size": PIECE_BYTES}
 _SAMPLES, _SAMPLE_BYTES = 8, 8192
 _INCOMPRESSIBLE = 0.99
+_ANCHOR = 0x5A
+"""The strings that are counted follow this byte. Any would do."""
+_MARGIN = 0.88
+"""What LZMA gains over the quick deflate of the samples."""
 
 
 class Method(IntEnum):
@@ -45,6 +51,18 @@ def estimate_ratio(data: bytes) -> float:
     stride = max(len(data) // _SAMPLES, _SAMPLE_BYTES)
     sample = b"".join(data[start : start + _SAMPLE_BYTES] for start in range(0, len(data), stride))
     return min(len(_deflate(sample, level=1)) / max(len(sample), 1), 1.0)
+
+
+def least_ratio(data: bytes) -> float:
+    """A share of `data` that `compress` is unlikely to get below, found in a small part of its time.
+
+    Samples miss what repeats far apart, as in a tiled picture. So strings are also counted all over the data.
+    """
+    array = np.frombuffer(data, np.uint8)
+    starts = np.flatnonzero(array[:-4] == _ANCHOR)
+    strings = np.sort(array[starts[:, None] + np.arange(1, 5)].view(np.uint32).ravel())
+    repeated = np.count_nonzero(strings[1:] == strings[:-1]) / max(len(strings), 1)
+    return _MARGIN * estimate_ratio(data) * (1 - float(repeated))
 
 
 def compress(data: bytes) -> bytes:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from dctcodec.container import Container
+from dctcodec.container import Container, file_size
 from dctcodec.entropy import encode_coefficients
 from dctcodec.errors import LimitExceeded
 from dctcodec.jpeg.chunks import modelled_container, store
-from dctcodec.jpeg.compression import estimate_ratio
+from dctcodec.jpeg.compression import estimate_ratio, least_ratio
 from dctcodec.jpeg.limits import MAX_EMBEDDED, MAX_NESTING, Budget
 from dctcodec.jpeg.markers import START_OF_IMAGE
 from dctcodec.jpeg.parse import ParsedImage, parse_image
@@ -14,11 +14,12 @@ from dctcodec.jpeg.parts import Literal, Part, Recipe
 from dctcodec.jpeg.reasons import NotModelled, Reason
 from dctcodec.jpeg.recipe import write_recipe
 from dctcodec.limits import MAX_PIXELS
+from dctcodec.registry import Model
 
 _SIGNATURE = START_OF_IMAGE + b"\xff"
 
 
-def pack(jpeg: bytes, model: str, workers: int = 1, max_pixels: int = MAX_PIXELS) -> Container:
+def pack(jpeg: bytes, model: Model, workers: int = 1, max_pixels: int = MAX_PIXELS) -> Container:
     """A container that `unpack` turns into the same bytes, whatever they are."""
     try:
         recipe = _Packer(model, workers, max_pixels).pack_file(jpeg)
@@ -27,19 +28,15 @@ def pack(jpeg: bytes, model: str, workers: int = 1, max_pixels: int = MAX_PIXELS
     except LimitExceeded:
         return store(jpeg, model, Reason.OVER_LIMIT)
     modelled = modelled_container(jpeg, model, recipe)
-    if _size(modelled) < estimate_ratio(jpeg) * len(jpeg):
+    if file_size(modelled.chunks) < least_ratio(jpeg) * len(jpeg):
         return modelled
-    return min(modelled, store(jpeg, model, Reason.NO_GAIN), key=_size)
-
-
-def _size(container: Container) -> int:
-    return sum(len(chunk.payload) for chunk in container.chunks)
+    return min(modelled, store(jpeg, model, Reason.NO_GAIN), key=lambda each: file_size(each.chunks))
 
 
 class _Packer:
     """Spends at least what unpacking will, and also on attempts that fail, so the work stays bounded too."""
 
-    def __init__(self, model: str, workers: int, max_pixels: int) -> None:
+    def __init__(self, model: Model, workers: int, max_pixels: int) -> None:
         self._model = model
         self._workers = workers
         self._budget = Budget(max_pixels)

@@ -17,10 +17,11 @@ from dctcodec.jpeg.markers import DHT, SOS, Segment
 from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal, Recipe, ScanNotes
 from dctcodec.jpeg.scan import Scan
 from dctcodec.jpeg.scan_writer import check_notes, derive_tables, write_scan
+from dctcodec.registry import Model
 
 
 @dataclass(frozen=True)
-class Plan:
+class CheckedRecipe:
     """A recipe whose headers have been checked, against the limits too. Making it takes little memory."""
 
     recipe: Recipe
@@ -28,14 +29,14 @@ class Plan:
     layouts: list[Layout]
     missing_bits: list[NDArray[np.int16]]
     scans: list[tuple[Scan, ScanNotes]]
-    embedded: list["Plan"]
+    embedded: list["CheckedRecipe"]
 
     @property
     def image_count(self) -> int:
-        return 1 + sum(plan.image_count for plan in self.embedded)
+        return 1 + sum(checked.image_count for checked in self.embedded)
 
 
-def make_plan(recipe: Recipe, budget: Budget) -> Plan:
+def check_recipe(recipe: Recipe, budget: Budget) -> CheckedRecipe:
     headers = Headers(budget)
     scans, embedded = [], []
     for part in recipe.parts:
@@ -47,23 +48,23 @@ def make_plan(recipe: Recipe, budget: Budget) -> Plan:
             check_notes(scan, part.notes)
             scans.append((scan, part.notes))
         elif isinstance(part, Recipe):
-            embedded.append(make_plan(part, budget))
+            embedded.append(check_recipe(part, budget))
     layouts = headers.layouts(recipe.padded)
     missing_bits = [headers.missing_bits(index) for index in range(len(layouts))]
-    return Plan(recipe, headers.frame, layouts, missing_bits, scans, embedded)
+    return CheckedRecipe(recipe, headers.frame, layouts, missing_bits, scans, embedded)
 
 
-def rebuild(plan: Plan, model: str, workers: int) -> Iterator[bytes]:
+def rebuild(checked: CheckedRecipe, model: Model, workers: int) -> Iterator[bytes]:
     """The bytes of the JPEG, in pieces."""
-    coefficients = decode_coefficients(plan.recipe.coefficients, plan.layouts, model, workers)
+    coefficients = decode_coefficients(checked.recipe.coefficients, checked.layouts, model, workers)
     planes = [plane.values for plane in coefficients]
-    for values, missing_bits in zip(planes, plan.missing_bits, strict=True):
+    for values, missing_bits in zip(planes, checked.missing_bits, strict=True):
         if missing_bits.any():
             values <<= missing_bits
-    scans, embedded = list(plan.scans), iter(plan.embedded)
+    scans, embedded = list(checked.scans), iter(checked.embedded)
     tables = dict(STANDARD_TABLES)
     derived: dict[int, HuffmanTable] | None = None
-    for part in plan.recipe.parts:
+    for part in checked.recipe.parts:
         if isinstance(part, DerivedTables):
             if derived is None:
                 derived = derive_tables(*scans[0], planes) if scans else {}
@@ -78,7 +79,7 @@ def rebuild(plan: Plan, model: str, workers: int) -> Iterator[bytes]:
             yield bytes(part)
         elif isinstance(part, CodedScan):
             yield bytes(Segment(SOS, part.header))
-            yield from write_scan(*scans.pop(0), tables, planes)
+            yield from write_scan(*scans.pop(0), tables, planes, workers)
             derived = None
         else:
             yield from rebuild(next(embedded), model, workers)

@@ -1,27 +1,64 @@
 """From coefficients and notes back to a scan's entropy-coded data."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from dctcodec.errors import Damaged
-from dctcodec.jpeg.block_encoder import BlockEncoder
+from dctcodec.jpeg.block_encoder import BlockEncoder, ScanBlocks
 from dctcodec.jpeg.huffman import HuffmanTable, derive_table
-from dctcodec.jpeg.parts import ScanNotes, restart_marker
+from dctcodec.jpeg.parts import Gap, ScanNotes, restart_marker
 from dctcodec.jpeg.scan import Blocks, Scan
+from dctcodec.jpeg.stuffing import Stuffer
+from dctcodec.parallel import map_ordered
+
+_TASK_MCUS = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class _Piece:
+    data: bytes
+    bits: int
+    ends_interval: int | None
 
 
 def write_scan(
-    scan: Scan, notes: ScanNotes, tables: Mapping[int, HuffmanTable], planes: Sequence[Blocks]
+    scan: Scan,
+    notes: ScanNotes,
+    tables: Mapping[int, HuffmanTable],
+    planes: Sequence[Blocks],
+    workers: int = 1,
 ) -> Iterator[bytes]:
     """The scan's bytes, in pieces of a bounded size."""
-    return _intervals(BlockEncoder(scan, notes, tables, planes), scan, notes)
+    blocks, gaps = ScanBlocks.of(scan, notes, planes), {gap.interval: gap for gap in notes.gaps}
+    count = len(blocks.order)
+
+    def pieces_of(numbers: range) -> Iterator[_Piece]:
+        return _pieces(BlockEncoder(blocks, tables), scan, gaps, numbers, count)
+
+    # In a progressive scan, a run of blocks shares a code.
+    if workers == 1 or scan.frame.progressive:
+        pieces = pieces_of(range(count))
+    else:
+        size = _TASK_MCUS * len(scan.mcu)
+        tasks = [range(start, min(start + size, count)) for start in range(0, count, size)]
+        pieces = chain.from_iterable(map_ordered(lambda task: list(pieces_of(task)), tasks, workers))
+    stuffer, last_interval = Stuffer(), (count - 1) // scan.interval_blocks
+    for piece in pieces:
+        yield stuffer.add(piece.data, piece.bits)
+        if (index := piece.ends_interval) is not None:
+            yield stuffer.pad(notes.pad_bits[index % len(notes.pad_bits)])
+            if index < last_interval:
+                yield gaps[index].data if index in gaps else restart_marker(index)
 
 
 def derive_tables(scan: Scan, notes: ScanNotes, planes: Sequence[Blocks]) -> dict[int, HuffmanTable]:
     """By slot, the tables that an optimizing encoder makes for this scan."""
-    encoder = BlockEncoder(scan, notes, {}, planes)
-    for _ in _intervals(encoder, scan, notes):
+    blocks, gaps = ScanBlocks.of(scan, notes, planes), {gap.interval: gap for gap in notes.gaps}
+    encoder = BlockEncoder(blocks, {})
+    for _ in _pieces(encoder, scan, gaps, range(len(blocks.order)), len(blocks.order)):
         pass
     frequencies = np.asarray(encoder.frequencies)
     return {slot: derive_table(frequencies[slot].tolist()) for slot in scan.slots if frequencies[slot].any()}
@@ -36,15 +73,21 @@ def check_notes(scan: Scan, notes: ScanNotes) -> None:
         raise Damaged("the JPEG recipe has a note on a block outside its scan")
 
 
-def _intervals(encoder: BlockEncoder, scan: Scan, notes: ScanNotes) -> Iterator[bytes]:
-    count, step = scan.block_count - notes.missing_blocks, scan.interval_blocks
-    gaps = {gap.interval: gap for gap in notes.gaps}
-    for index, start in enumerate(range(0, count, step)):
-        gap = gaps.get(index)
-        stop = min(start + step, count) - (gap.missing_blocks if gap else 0)
-        pad_bits = notes.pad_bits[index % len(notes.pad_bits)]
-        encoder.restart(start)
+def _pieces(
+    encoder: BlockEncoder, scan: Scan, gaps: Mapping[int, Gap], numbers: range, count: int
+) -> Iterator[_Piece]:
+    """The bits of the blocks with these `numbers`, which start an MCU, of the `count` that the scan has."""
+    step, mcu = scan.interval_blocks, len(scan.mcu)
+    for index in range(numbers.start // step, (numbers.stop - 1) // step + 1):
+        start, end = max(index * step, numbers.start), min(index * step + step, count)
+        stop = min(end - (gaps[index].missing_blocks if index in gaps else 0), numbers.stop)
+        # In the middle of an interval, the MCU before gives the DCs that the first differences count from.
+        encoder.restart(max(start - mcu, index * step))
+        while encoder.number < start:
+            encoder.encode(start)
+        ends = index if end <= numbers.stop else None
+        if start >= stop:
+            yield _Piece(b"", 0, ends)
         while encoder.number < stop:
-            yield encoder.encode(stop, pad_bits).replace(b"\xff", b"\xff\x00")
-        if start + step < count:
-            yield gap.data if gap else restart_marker(index)
+            data, bits = encoder.encode(stop)
+            yield _Piece(data, bits, ends if encoder.number == stop else None)

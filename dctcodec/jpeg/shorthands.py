@@ -16,11 +16,20 @@ Parts = tuple[Part, ...]
 _LUMA_TABLE, _TWO_TABLES, _JOINED_TABLES = _QUALITY_CODES = range(0x10, 0x13)
 _QUALITIES = range(1, 101)
 
-_COMPONENTS = [bytes.fromhex("01 011100")] + [
-    bytes.fromhex(f"03 01{luma}00 021101 031101") for luma in ("11", "21", "12", "22")
-]
-_FRAME_KINDS = [(marker, components) for marker in (BASELINE, PROGRESSIVE) for components in _COMPONENTS]
-_FRAMES = dict(enumerate(_FRAME_KINDS, 0x20))
+_GREY = bytes.fromhex("01 011100")
+_444, _422, _440, _420 = (bytes.fromhex(f"03 01{luma}00 021101 031101") for luma in ("11", "21", "12", "22"))
+_FRAMES = {
+    0x20: (BASELINE, _GREY),
+    0x21: (BASELINE, _444),
+    0x22: (BASELINE, _422),
+    0x23: (BASELINE, _440),
+    0x24: (BASELINE, _420),
+    0x25: (PROGRESSIVE, _GREY),
+    0x26: (PROGRESSIVE, _444),
+    0x27: (PROGRESSIVE, _422),
+    0x28: (PROGRESSIVE, _440),
+    0x29: (PROGRESSIVE, _420),
+}
 
 
 def _jfif(unit: int, density: int) -> Parts:
@@ -41,45 +50,45 @@ def _scan(header: str, derived: str = "") -> Parts:
     )
 
 
-def _fixed_shorthands() -> list[Parts]:
+def _fixed_shorthands() -> dict[int, Parts]:
     end = (Literal(END_OF_IMAGE),)
     grey, colour = "01 0100 003f00", "03 0100 0211 0311 003f00"
-    progression = [
-        _scan("03 0100 0210 0310 000001", "00 01"),
-        _scan("01 0100 010502", "10"),
-        _scan("01 0301 013f01", "11"),
-        _scan("01 0201 013f01", "11"),
-        _scan("01 0100 063f02", "10"),
-        _scan("01 0100 013f21", "10"),
-        _scan("03 0100 0200 0300 000010"),
-        _scan("01 0301 013f10", "11"),
-        _scan("01 0201 013f10", "11"),
-        _scan("01 0100 013f10", "10"),
-    ]
-    return [
-        (Literal(START_OF_IMAGE),),
-        end,
-        _jfif(0, 1),
-        _jfif(1, 72),
-        _jfif(1, 96),
-        _jfif(1, 300),
-        _standard("00", "10"),
-        _standard("00", "10", "01", "11"),
-        _standard("00 10 01 11"),
-        _standard("00 01 10 11"),
-        _scan(grey),
-        _scan(colour),
-        _scan(grey, "00 10"),
-        _scan(colour, "00 10 01 11"),
-        _standard("00", "10", "01", "11") + _scan(colour) + end,
-        sum(progression, ()) + end,
-        *progression,
-        _scan("01 0100 000001", "00"),
-        _scan("01 0100 000010"),
-    ]
+    progression = {
+        0x40: _scan("03 0100 0210 0310 000001", "00 01"),
+        0x41: _scan("01 0100 010502", "10"),
+        0x42: _scan("01 0301 013f01", "11"),
+        0x43: _scan("01 0201 013f01", "11"),
+        0x44: _scan("01 0100 063f02", "10"),
+        0x45: _scan("01 0100 013f21", "10"),
+        0x46: _scan("03 0100 0200 0300 000010"),
+        0x47: _scan("01 0301 013f10", "11"),
+        0x48: _scan("01 0201 013f10", "11"),
+        0x49: _scan("01 0100 013f10", "10"),
+    }
+    return {
+        0x30: (Literal(START_OF_IMAGE),),
+        0x31: end,
+        0x32: _jfif(0, 1),
+        0x33: _jfif(1, 72),
+        0x34: _jfif(1, 96),
+        0x35: _jfif(1, 300),
+        0x36: _standard("00", "10"),
+        0x37: _standard("00", "10", "01", "11"),
+        0x38: _standard("00 10 01 11"),
+        0x39: _standard("00 01 10 11"),
+        0x3A: _scan(grey),
+        0x3B: _scan(colour),
+        0x3C: _scan(grey, "00 10"),
+        0x3D: _scan(colour, "00 10 01 11"),
+        0x3E: _standard("00", "10", "01", "11") + _scan(colour) + end,
+        0x3F: sum(progression.values(), ()) + end,
+        **progression,
+        0x4A: _scan("01 0100 000001", "00"),
+        0x4B: _scan("01 0100 000010"),
+    }
 
 
-_FIXED = dict(enumerate(_fixed_shorthands(), 0x30))
+_FIXED = _fixed_shorthands()
 
 
 @dataclass(frozen=True)

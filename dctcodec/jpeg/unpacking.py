@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from dctcodec.binary import Reader
 from dctcodec.container import Chunk, Container
 from dctcodec.errors import Damaged
-from dctcodec.jpeg.chunks import KINDS, Fingerprint, Stored, read_chunk
+from dctcodec.jpeg.chunks import SCHEMA, Fingerprint, Stored, read_chunk
 from dctcodec.jpeg.frame import Frame, parse_frame
 from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.markers import FRAMES, SOS, START_OF_IMAGE, Segment, segments_until_scan
 from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal, Recipe
 from dctcodec.jpeg.reasons import EXPLANATIONS, NotModelled
-from dctcodec.jpeg.rebuild import make_plan, rebuild
+from dctcodec.jpeg.rebuild import check_recipe, rebuild
 from dctcodec.limits import MAX_PIXELS
 
 _SAMPLING_NAMES = {(2, 1): "422", (2, 2): "420", (1, 2): "440", (4, 1): "411"}
@@ -46,7 +46,7 @@ def unpack(container: Container, max_pixels: int, workers: int = 1) -> bytes:
         jpeg = content.jpeg
     else:
         output = io.BytesIO()
-        for piece in rebuild(make_plan(content, budget), container.model, workers):
+        for piece in rebuild(check_recipe(content, budget), container.model, workers):
             if output.tell() + len(piece) > fingerprint.length:
                 raise Damaged("the restored JPEG is longer than the original")
             output.write(piece)
@@ -80,7 +80,7 @@ def _header_pieces(recipe: Recipe, container: Container) -> Iterator[bytes | Non
             yield bytes(Segment(SOS, part.header))
             return
         if isinstance(part, Recipe):
-            yield from rebuild(make_plan(part, thumbnails), container.model, workers=1)
+            yield from rebuild(check_recipe(part, thumbnails), container.model, workers=1)
         elif isinstance(part, DerivedTables):
             yield None
         else:
@@ -90,7 +90,7 @@ def _header_pieces(recipe: Recipe, container: Container) -> Iterator[bytes | Non
 def peek_fingerprint(chunks: Iterable[Chunk]) -> Fingerprint | None:
     """The fingerprint at the start of the JPEG's chunk, whose payload may be cut short behind it."""
     for chunk in chunks:
-        if chunk.kind in KINDS:
+        if chunk.kind in SCHEMA.known:
             reader = Reader(chunk.payload, "the JPEG chunk")
             return Fingerprint(reader.take(len(Fingerprint.of(b"").digest)), reader.varint())
     return None
@@ -103,8 +103,8 @@ def describe(container: Container) -> JpegInfo:
     if isinstance(content, Stored):
         reason = EXPLANATIONS.get(content.reason, f"reason {content.reason}")
         return replace(_describe_frame(fingerprint.length, _find_frame(content.jpeg)), stored_reason=reason)
-    plan = make_plan(content, budget)
-    return replace(_describe_frame(fingerprint.length, plan.frame), embedded=plan.image_count - 1)
+    checked = check_recipe(content, budget)
+    return replace(_describe_frame(fingerprint.length, checked.frame), embedded=checked.image_count - 1)
 
 
 def _find_frame(jpeg: bytes) -> Frame | None:

@@ -1,196 +1,178 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""The context of a block: all that the learned models know of it before its first coefficient.
-
-Most features are magnitudes: log2(1 + |x|) of a value x in steps, with 8 fraction bits.
-"""
+"""What a learned model knows of a block: its neighbours, its guides, and its own values so far."""
 
 from collections.abc import Sequence
 
 import cython
-import numpy as np
-from numpy.typing import NDArray
+from cython.cimports.dctcodec import vectors as vec
+from cython.cimports.dctcodec.models.border import BORDER_SIZE, Border
+from cython.cimports.dctcodec.models.context import Around, Place
+from cython.cimports.dctcodec.models.front import Front
+from cython.cimports.dctcodec.models.guide import Fit, Guide
+from cython.cimports.dctcodec.models.history import History
+from cython.cimports.dctcodec.models.memory import Memory
+from cython.cimports.dctcodec.models.predictor import Group
+from cython.cimports.dctcodec.models.steps import Step, Steps, dequantized, magnitude
 
-from dctcodec import aligned
-from dctcodec.coefficients import UNZIGZAG, Layout
-from dctcodec.models.edges import Edges
-from dctcodec.models.guides import Guides
-from dctcodec.models.lanes import Diagonal, Lanes
-from dctcodec.models.parameters import CHROMA_CONTEXT, LUMA_CONTEXT, Layer, constants
+from dctcodec.coefficients import Layout, Plane
+from dctcodec.models import architecture
+from dctcodec.models.border import BORDER_POSITIONS
+from dctcodec.models.units import ACTIVATION_LIMIT, FEATURE_BITS, VALUE_LIMIT
 
-# Where the parts of a context start. It opens with four magnitudes for each position: in the left block,
-# in the upper block, in the two blocks beside that one, and a running mean over the blocks further away.
-# It ends, after the first plane, with the two guides' magnitudes for each position.
-EDGE_SIGNS = cython.declare(cython.int, 256)
-EDGE_MAGNITUDES = cython.declare(cython.int, 304)
-FACTS = cython.declare(cython.int, 352)
-GUIDES = cython.declare(cython.int, LUMA_CONTEXT)
-
-_TOLD_STEPS = [0, 1, 2, 4, 12, 24, 28, 39, 63]
-_DOWN, _ACROSS = UNZIGZAG[0:64:8], UNZIGZAG[0:8]
-_EDGE_POSITIONS = np.concatenate([_DOWN, _DOWN, _ACROSS, _ACROSS, _ACROSS, _ACROSS])
+LIMIT = cython.declare(cython.int, VALUE_LIMIT)
+MOST_ACTIVE = cython.declare(cython.int, ACTIVATION_LIMIT)
+ONE = cython.declare(cython.int, 1 << FEATURE_BITS)
 
 
-def step_magnitudes(steps: NDArray[np.uint16]) -> NDArray[np.integer]:
-    """log2(1 + step), for steps in levels."""
-    table = constants().magnitude
-    return table.take(steps >> 1, mode="clip")
-
-
-@cython.final
-@cython.cclass
 class Context:
-    """`features` is `int16[lanes, LUMA_CONTEXT or CHROMA_CONTEXT]`.
+    """A finished block leaves the magnitudes of its values, and a learned linear `summary` of them."""
 
-    `magnitudes`, `int16[lanes, 80]`, starts as zeros; the first 64 take the block's own as they are coded.
-    `guides` follows the earlier planes; the first plane has none.
-    """
+    def __init__(self, layout: Layout, earlier: Sequence[Plane], summary: int) -> None:
+        """`earlier` has the stripe's finished planes."""
+        self._memory = memory = Memory()
+        self.steps, self._border = Steps(layout.steps), Border(layout)
+        self._border_position = BORDER_POSITIONS.tolist()
+        self.guided = bool(earlier)
+        self.luma = Guide(earlier[0] if earlier else None, layout, self.steps)
+        self.previous = Guide(earlier[len(earlier) - 1] if len(earlier) > 1 else None, layout, self.steps)
+        self._owns, self._smooths = History(layout, 64 + summary), History(layout, 64 + summary)
+        self._left_behind, self._smooth = memory.take(64 + summary), memory.take(64 + summary)
+        self.own = vec.part(self._left_behind, 0, 64)
+        self.known, self.base, self._block = memory.take(BORDER_SIZE + 64), memory.take(1), memory.take(64)
+        self.guide_magnitudes = memory.take(architecture.GUIDES_INPUTS)
 
-    features = cython.declare(object, visibility="readonly")
-    magnitudes = cython.declare(object, visibility="readonly")
-    edges = cython.declare(object, visibility="readonly")
-    guides = cython.declare(object, visibility="readonly")
-    _features = cython.declare(cython.short[:, ::1])
-    _magnitudes = cython.declare(cython.short[:, ::1])
-    _values = cython.declare(cython.const_short[:, ::1])
-    _known = cython.declare(cython.const_short[:, ::1])
-    _level = cython.declare(cython.const_int[::1])
-    _innovations = cython.declare(cython.const_short[:, :, ::1])
-    _gains = cython.declare(cython.const_int[:, ::1])
-    # [row, col % 4]: a finished block's magnitudes, then the running mean that includes them
-    _history = cython.declare(cython.short[:, :, ::1])
-    _nothing = cython.declare(cython.short[::1])
-    # 2³⁰ / step
-    _inverse_steps = cython.declare(cython.const_longlong[::1])
-    _inverse_edge_steps = cython.declare(cython.const_longlong[::1])
-    _table = cython.declare(cython.const_short[::1])
-    _cols: cython.Py_ssize_t
-    _guide_count: cython.Py_ssize_t
+        self.summary_layer.inputs, self.guides_layer.inputs = 64, architecture.GUIDES_INPUTS
 
-    def __init__(
-        self, layout: Layout, guidance: Sequence[NDArray[np.int16]], centre: Layer, lanes: Lanes
-    ) -> None:
-        """`guidance` holds the `innovations` of up to two earlier planes."""
-        self.edges = Edges(layout, lanes.values)
-        self._values = lanes.values
-        self._known, self._level = self.edges.known, self.edges.level
-        self._guide_count = len(guidance)
-        if self._guide_count:
-            self.guides = Guides(guidance, layout, centre, self.edges.known, lanes)
-            self._innovations, self._gains = self.guides.innovations, self.guides.gains
-        self.features = aligned.zeros(
-            (lanes.size, CHROMA_CONTEXT if self._guide_count else LUMA_CONTEXT), np.int16
-        )
-        self.features[:, FACTS + 4] = 256 * (len(guidance) > 1)
-        self.features[:, FACTS + 7 : GUIDES] = step_magnitudes(layout.steps)[_TOLD_STEPS]
-        self._features = self.features
-        self._magnitudes = self.magnitudes = aligned.zeros((lanes.size, 80), np.int16)
-        self._history = aligned.zeros((layout.rows, 4, 128), np.int16)
-        self._nothing = np.zeros(128, np.int16)
-        self._inverse_steps = inverse_steps = (1 << 30) // layout.steps.astype(np.longlong)
-        self._inverse_edge_steps = inverse_steps[_EDGE_POSITIONS]
-        self._table = constants().magnitude
-        self._cols = layout.cols
+        # The summary's `Around`s follow those of the positions, and open the inputs.
+        count: cython.Py_ssize_t = architecture.context_size(summary, self.guided)
+        whole: vec.Vectors = memory.take(4 * 64 + count)
+        self._all_around, self.around = vec.part(whole, 0, 4 * (64 + summary)), vec.part(whole, 0, 4 * 64)
+        self.inputs = vec.part(whole, 4 * 64, count)
+        self.place = vec.part(self.inputs, 4 * summary, architecture.PLACE_SIZE)
+        if self.guided:
+            self.fits = vec.part(self.inputs, count - architecture.FITS_SIZE, architecture.FITS_SIZE)
+            self._guide_summary = vec.part(self.inputs, count - architecture.FITS_SIZE - summary, summary)
 
-    def begin(self, diagonal: Diagonal) -> None:
-        self.edges.begin(diagonal)
-        if self._guide_count:
-            self.guides.begin(diagonal)
-        index: cython.Py_ssize_t = diagonal.index
-        first_row: cython.Py_ssize_t = diagonal.first_row
-        lane: cython.Py_ssize_t
-        for lane in range(diagonal.count):
-            self._add_neighbours(lane, first_row + lane, index - 2 * (first_row + lane))
-            self._add_edges(lane)
-            if self._guide_count:
-                self._add_guides(lane)
-
-    def finish(self, diagonal: Diagonal) -> None:
-        self.edges.finish(diagonal)
-        if self._guide_count:
-            self.guides.finish(diagonal)
-        index: cython.Py_ssize_t = diagonal.index
-        first_row: cython.Py_ssize_t = diagonal.first_row
-        lane: cython.Py_ssize_t
-        k: cython.Py_ssize_t
-        for lane in range(diagonal.count):
-            row: cython.Py_ssize_t = first_row + lane
-            kept: cython.p_short = cython.address(self._history[row, (index - 2 * row) & 3, 0])
-            own: cython.p_short = cython.address(self._magnitudes[lane, 0])
-            block: cython.p_const_short = cython.address(self._values[lane, 0])
-            features: cython.p_short = cython.address(self._features[lane, 0])
-            dc: cython.short = own[0]
-            for k in range(64):
-                # The quantizer may have dropped a tail that the model has already seen.
-                kept[k] = own[k] * (block[k] != 0)
-                own[k] = 0
-            kept[0] = dc
-            for k in range(64):
-                kept[64 + k] = (3 * features[4 * k + 3] + kept[k] + 1) >> 2
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _add_neighbours(
-        self, lane: cython.Py_ssize_t, row: cython.Py_ssize_t, col: cython.Py_ssize_t
-    ) -> cython.void:
-        """Left and up stand in for each other, and up for the blocks beside it."""
-        has_up_right: cython.bint = row > 0 and col + 1 < self._cols
-        left: cython.p_short = cython.address(self._nothing[0])
-        if col:
-            left = cython.address(self._history[row, (col - 1) & 3, 0])
-        up: cython.p_short = left
-        if row:
-            up = cython.address(self._history[row - 1, col & 3, 0])
-        up_left: cython.p_short = up
-        if not col:
-            left = up
-        elif row:
-            up_left = cython.address(self._history[row - 1, (col - 1) & 3, 0])
-        up_right: cython.p_short = up
-        if has_up_right:
-            up_right = cython.address(self._history[row - 1, (col + 1) & 3, 0])
-
-        parts = cython.declare(cython.short[128])
+        self.table = memory.take(architecture.TABLE_INPUTS)
         k: cython.Py_ssize_t
         for k in range(64):
-            parts[k] = (up_left[k] + up_right[k]) >> 1
-            parts[64 + k] = (2 * left[64 + k] + up[64 + k] + up_right[64 + k] + 2) >> 2
-        features: cython.p_short = cython.address(self._features[lane, 0])
-        for k in range(64):
-            features[4 * k] = left[k]
-            features[4 * k + 1] = up[k]
-            features[4 * k + 2] = parts[k]
-            features[4 * k + 3] = parts[64 + k]
-        features[FACTS] = self._level[lane] >> 5
-        features[FACTS + 1] = 256 * (col == 0)
-        features[FACTS + 2] = 256 * (row == 0)
-        features[FACTS + 3] = 256 * (not has_up_right)
+            vec.put(
+                self.table, k, vec.shift_right(vec.subtract(self.steps.at[k].log2, vec.splat(7 * ONE)), 1)
+            )
+        first = earlier[0].layout if earlier else layout
+        shrunk = first.horizontal > layout.horizontal, first.vertical > layout.vertical
+        facts = self.luma.present, self.previous.present, *shrunk
+        for k, fact in enumerate(facts, 64):
+            vec.put(self.table, k, vec.splat(ONE * fact))
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _add_edges(self, lane: cython.Py_ssize_t) -> cython.void:
-        signs: cython.p_short = cython.address(self._features[lane, EDGE_SIGNS])
-        magnitudes: cython.p_short = cython.address(self._features[lane, EDGE_MAGNITUDES])
-        edges: cython.p_const_short = cython.address(self._known[lane, 0])
+    def summarize_table(self, layer: cython.pointer[cython.const[vec.Layer]]) -> cython.void:
+        start: cython.Py_ssize_t = 4 * self.summary_layer.outputs + self.place.count
+        _summarize(layer, self.table, vec.part(self.inputs, start, layer.outputs))
+
+    def begin(self, front: cython.pointer[cython.const[Front]]) -> cython.void:
+        self._look_around(front)
+        known: vec.Vectors = self.known
+        steps: cython.pointer[Step] = self.steps.at
+        base: vec.Vector = self._border.begin(front, known)
+        vec.put(self.base, 0, base)
+        place: cython.pointer[Place] = cython.cast(cython.pointer[Place], self.place.at)
         i: cython.Py_ssize_t
-        for i in range(48):
-            magnitudes[i] = self._magnitude(edges[i], self._inverse_edge_steps[i])
-        for i in range(48):
-            signs[i] = magnitudes[i] * (1 - 2 * (edges[i] < 0))
+        for i in range(BORDER_SIZE):
+            size: vec.Vector = magnitude(steps + self._border_position[i], vec.get(known, i))
+            place.border[i], place.signed_border[i] = size, vec.with_sign(size, vec.get(known, i))
+        place.brightness = vec.shift_right(base, 5)
+        place.no_left = vec.both(vec.mask_of(~front.has_left), vec.splat(ONE))
+        place.no_up = vec.both(vec.mask_of(~front.has_up), vec.splat(ONE))
+        place.no_up_right = vec.both(vec.mask_of(~front.has_up_right), vec.splat(ONE))
+        if self.guided:
+            self.luma.begin(front, vec.part(self.guide_magnitudes, 0, 64))
+            self.previous.begin(front, vec.part(self.guide_magnitudes, 64, 64))
+            _summarize(cython.address(self.guides_layer), self.guide_magnitudes, self._guide_summary)
+            fits: cython.pointer[Fit] = cython.cast(cython.pointer[Fit], self.fits.at)
+            fits[0], fits[1] = self.luma.fit(), self.previous.fit()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _add_guides(self, lane: cython.Py_ssize_t) -> cython.void:
-        features: cython.p_short = cython.address(self._features[lane, GUIDES])
-        guide: cython.Py_ssize_t
-        k: cython.Py_ssize_t
-        for guide in range(self._guide_count):
-            innovations: cython.p_const_short = cython.address(self._innovations[lane, guide, 0])
-            for k in range(64):
-                features[2 * k + guide] = self._magnitude(innovations[k], self._inverse_steps[k])
-            self._features[lane, FACTS + 5 + guide] = self._gains[lane, guide]
+    def _look_around(self, front: cython.pointer[cython.const[Front]]) -> cython.void:
+        """Left and up stand in for each other where one is missing, and up for the other two."""
+        has_left: vec.Vector = vec.mask_of(front.has_left)
+        has_up: vec.Vector = vec.mask_of(front.has_up)
+        has_up_left: vec.Vector = vec.both(has_left, has_up)
+        has_up_right: vec.Vector = vec.mask_of(front.has_up_right)
+        around: cython.pointer[Around] = cython.cast(cython.pointer[Around], self._all_around.at)
+        lefts: vec.Vectors = self._owns.left
+        ups: vec.Vectors = self._owns.up
+        up_lefts: vec.Vectors = self._owns.up_left
+        up_rights: vec.Vectors = self._owns.up_right
+        i: cython.Py_ssize_t
+        for i in range(lefts.count):
+            left: vec.Vector = vec.select(has_left, vec.get(lefts, i), vec.both(vec.get(ups, i), has_up))
+            up: vec.Vector = vec.select(has_up, vec.get(ups, i), left)
+            up_left: vec.Vector = vec.select(has_up_left, vec.get(up_lefts, i), up)
+            up_right: vec.Vector = vec.select(has_up_right, vec.get(up_rights, i), up)
+            around[i].left, around[i].up = left, up
+            around[i].near = vec.shift_right(vec.add(up_left, up_right), 1)
+        lefts, ups, up_rights = self._smooths.left, self._smooths.up, self._smooths.up_right
+        for i in range(lefts.count):
+            left = vec.select(has_left, vec.get(lefts, i), vec.both(vec.get(ups, i), has_up))
+            up = vec.select(has_up, vec.get(ups, i), left)
+            up_right = vec.select(has_up_right, vec.get(up_rights, i), up)
+            around[i].far = _quarter(vec.add(vec.add(left, left), vec.add(up, up_right)))
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def _magnitude(self, value: cython.int, inverse_step: cython.longlong) -> cython.short:
-        return self._table[min((max(value, -value) * inverse_step + (1 << 26)) >> 27, 8184)]
+    def observe(self, group: Group, values: vec.Vectors) -> cython.void:
+        known: vec.Vectors = vec.part(self.known, BORDER_SIZE + group.start, group.size)
+        own: vec.Vectors = vec.part(self.own, group.start, group.size)
+        steps: cython.pointer[Step] = self.steps.at + group.start
+        i: cython.Py_ssize_t
+        for i in range(group.size):
+            value: vec.Vector = dequantized(steps + i, vec.get(values, i))
+            if group.start + i == 0:
+                value = vec.clamp(vec.subtract(value, vec.get(self.base, 0)), -LIMIT, LIMIT)
+            vec.put(known, i, value)
+            vec.put(own, i, magnitude(steps + i, value))
+
+    def follow(self, group: Group, plain: vec.Vectors, live: vec.Vector) -> cython.void:
+        """After `observe`, in a guided plane: show the guides what the `plain` linear prediction missed."""
+        known: vec.Vectors = vec.part(self.known, BORDER_SIZE + group.start, group.size)
+        i: cython.Py_ssize_t
+        for i in range(group.size):
+            vec.put(self._block, i, vec.subtract(vec.get(known, i), vec.get(plain, i)))
+        self.luma.observe(group, self._block, live)
+        self.previous.observe(group, self._block, live)
+
+    def finish(self, front: cython.pointer[cython.const[Front]], values: vec.Vectors) -> cython.void:
+        self.steps.dequantize(values, self._block)
+        self._border.finish(front, self._block)
+        own: vec.Vectors = self._left_behind
+        smooth: vec.Vectors = self._smooth
+        around: cython.pointer[Around] = cython.cast(cython.pointer[Around], self._all_around.at)
+        i: cython.Py_ssize_t
+        # Where `observe` did not get to, or saw a value that was dropped later, the value is zero.
+        for i in range(1, 64):
+            vec.put(own, i, vec.with_sign(vec.get(own, i), vec.absolute(vec.get(values, i))))
+        _summarize(cython.address(self.summary_layer), self.own, vec.part(own, 64, own.count - 64))
+        for i in range(own.count):
+            far: vec.Vector = around[i].far
+            vec.put(smooth, i, _quarter(vec.add(vec.add(far, far), vec.add(far, vec.get(own, i)))))
+        self._owns.push(front, own)
+        self._smooths.push(front, smooth)
+        self.luma.finish(front)
+        self.previous.finish(front)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _quarter(total: vec.Vector) -> vec.Vector:
+    """Rounded."""
+    return vec.rounding_multiply(total, vec.splat(1 << 13))
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _summarize(
+    layer: cython.pointer[cython.const[vec.Layer]], inputs: vec.Vectors, out: vec.Vectors
+) -> cython.void:
+    vec.dense(layer, inputs, out)
+    i: cython.Py_ssize_t
+    for i in range(out.count):
+        vec.put(out, i, vec.clamp(vec.get(out, i), -MOST_ACTIVE, MOST_ACTIVE))

@@ -14,30 +14,19 @@ DIAGONALS = (0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54)
 class Order:
     """Zigzag positions go in groups. Those of one group are predicted together, without seeing each other.
 
-    That saves calls, and costs little along one diagonal of the block, where frequencies hardly interact.
+    That shares work between them, and costs little along one diagonal, where frequencies hardly interact.
     """
 
     starts: tuple[int, ...] = tuple(range(64))
     """Each group's first position."""
     stops: tuple[int, ...] = ()
     """The starts before which a flag says whether the rest of the block is zero."""
-    plain_from: int = 64
-    """From this start on, μ has one candidate instead of several. For the first plane only."""
 
     @property
     def groups(self) -> list[range]:
         return [range(start, end) for start, end in pairwise((*self.starts, 64))]
 
     @property
-    def widest(self) -> int:
-        return max(map(len, self.groups))
-
-    @property
     def group_start(self) -> NDArray[np.int32]:
         """For each position, the first of its group."""
         return np.repeat(np.array(self.starts, np.int32), [len(group) for group in self.groups])
-
-    @property
-    def last_stop(self) -> NDArray[np.int32]:
-        """For each position, the last stop before it, or 0."""
-        return np.array([0, *self.stops], np.int32)[np.searchsorted(self.stops, np.arange(64))]

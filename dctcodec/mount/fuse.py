@@ -26,7 +26,7 @@ _STATVFS = ("f_bsize", "f_frsize", "f_blocks", "f_bfree", "f_bavail", "f_files",
 
 
 @dataclass(frozen=True)
-class Options:
+class MountOptions:
     on_ready: Callable[[], None]
     on_damage: Callable[[str], None]
     """Given a line about a file, once for each file."""
@@ -34,7 +34,7 @@ class Options:
     whole_reads: bool = False
 
 
-def serve(view: View, folder: str, options: Options) -> None:
+def serve(view: View, folder: str, options: MountOptions) -> None:
     refuse_overlap(view.archive, folder)
     mfusepy = _import_fuse()
     with _mount_point(folder), _default_signals(), tempfile.TemporaryFile() as log, ExitStack() as mounting:
@@ -64,7 +64,7 @@ class _Operations:
 
     use_ns = True
 
-    def __init__(self, view: View, options: Options, on_mounted: Callable[[], None]) -> None:
+    def __init__(self, view: View, options: MountOptions, on_mounted: Callable[[], None]) -> None:
         self._view, self._options, self._on_mounted = view, options, on_mounted
         self._open: dict[int, OpenCopy | OpenPhoto] = {}
         self._numbers = count(1)

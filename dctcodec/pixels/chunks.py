@@ -1,5 +1,7 @@
 """Samples to and from the chunks of a file: `P`, the header, and `C`, the coefficients."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dctcodec import entropy
@@ -11,13 +13,13 @@ from dctcodec.pixels.decoder import reconstruct
 from dctcodec.pixels.header import COEFFICIENTS_KIND, HEADER_KIND, MAX_SIDE, PixelHeader, read_header
 from dctcodec.pixels.settings import Settings
 
-KINDS = (HEADER_KIND, COEFFICIENTS_KIND)
+KINDS = frozenset({HEADER_KIND, COEFFICIENTS_KIND})
 
 
 def encode_samples(
-    samples: Samples, settings: Settings, workers: int = 1, *, overhead: int = 0
+    samples: Samples, settings: Settings, workers: int = 1, others: Sequence[Chunk] = ()
 ) -> tuple[Chunk, ...]:
-    """`overhead` is the size of the file with these two chunks empty; a target size counts it.
+    """A target size counts the file's `others` too.
 
     A target that no quality meets raises `Unsupported`, with the nearest value.
     """
@@ -28,7 +30,7 @@ def encode_samples(
 
     _check_samples(samples)
     if settings.target_size is not None:
-        return fit_size(samples, settings, workers, settings.target_size, overhead)
+        return fit_size(samples, settings, workers, settings.target_size, others)
     if settings.target_psnr is not None:
         image = fit_psnr(samples, settings, workers, settings.target_psnr)
     else:

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False
 """Between interleaved samples and planes of luma and chroma.
 
 The header's `colour` mixes red, green and blue from luma and two chroma planes.
@@ -66,7 +65,9 @@ def split_planes(samples: Samples, colour: Sequence[int]) -> NDArray[np.float32]
 
 
 def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -> NDArray[Any]:
-    """`int16[plane, height, width]`, 64 to an 8-bit level, to `uint16[height, width, channel]`."""
+    """`int16[plane, height, width]`, 64 to an 8-bit level, to samples `[height, width, channel]`."""
+    if len(planes) == 3 and depth == 8:
+        return _merge_rgb(planes, colour)
     channels: cython.Py_ssize_t = planes.shape[0]
     height: cython.Py_ssize_t = planes.shape[1]
     width: cython.Py_ssize_t = planes.shape[2]
@@ -80,19 +81,55 @@ def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -
     x: cython.Py_ssize_t
     channel: cython.Py_ssize_t
     plane: cython.Py_ssize_t
-    black: cython.int = 0
-    white: cython.int = 255 << 12
     with cython.nogil:
         for y in range(height):
             for channel in range(channels):
                 for x in range(width):
-                    row[x] = 128 << 12
+                    row[x] = 0
                 for plane in range(channels):
                     weight: cython.int = matrix[channel, plane]
                     for x in range(width):
                         row[x] += weight * source[plane, y, x]
                 for x in range(width):
-                    row[x] = (min(max(row[x], black), white) * gain + 2048) >> 12
+                    row[x] = _sample(row[x], gain)
                 for x in range(width):
                     out[y, x, channel] = row[x]
     return samples
+
+
+def _merge_rgb(planes: NDArray[np.int16], colour: Sequence[int]) -> NDArray[np.uint8]:
+    """The commonest case, in one pass."""
+    samples = np.empty((*planes.shape[1:], 3), np.uint8)
+    source = cython.declare(cython.const_short[:, :, ::1], planes)
+    out = cython.declare(cython.uchar[:, :, ::1], samples)
+    matrix = cython.declare(cython.short[9], list(colour))
+    width: cython.Py_ssize_t = source.shape[2]
+    y: cython.Py_ssize_t
+    x: cython.Py_ssize_t
+    i: cython.Py_ssize_t
+    with cython.nogil:
+        for y in range(source.shape[1]):
+            luma: cython.p_const_short = cython.address(source[0, y, 0])
+            blue: cython.p_const_short = cython.address(source[1, y, 0])
+            red: cython.p_const_short = cython.address(source[2, y, 0])
+            row: cython.p_uchar = cython.address(out[y, 0, 0])
+            for x in range(width):
+                own: cython.short = luma[x]
+                first: cython.short = blue[x]
+                second: cython.short = red[x]
+                for i in range(3):
+                    row[3 * x + i] = _sample(
+                        matrix[3 * i] * own + matrix[3 * i + 1] * first + matrix[3 * i + 2] * second, 1
+                    )
+    return samples
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _sample(mixed: cython.int, gain: cython.int) -> cython.int:
+    """`mixed` is centred on zero, with 4096 to a level. `gain` is 1 for 8 bits and 257 for 16."""
+    black: cython.int = 0
+    white: cython.int = 255 << 12
+    return (min(max(mixed + (128 << 12), black), white) * gain + 2048) >> 12

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, blank_planes
 from dctcodec.container import Chunk
 from dctcodec.entropy.coder import encode_coefficients
-from dctcodec.entropy.quantize import Exact, choose_levels
 from dctcodec.entropy.stripes import stripe_rows
 from dctcodec.parallel import map_ordered
 from dctcodec.pixels.colour import YCBCR, Samples, split_planes
@@ -25,17 +24,19 @@ from dctcodec.pixels.header import (
     write_header,
 )
 from dctcodec.pixels.masking import Floats, calmness
+from dctcodec.pixels.quantize import Exact, choose_values
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
 from dctcodec.pixels.subsampling import choose_subsampling
 from dctcodec.pixels.tables import QUALITY_ONE, JpegTable
 from dctcodec.pixels.transform import forward_dct
 from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
+from dctcodec.registry import MODEL_BY_NAME
 
 _LATER_BITS = 1.2
 """See `Exact.later_bits`."""
 _PRIOR_COUNT = 64
-"""So many imagined values lie exactly on their level, which keeps a few real ones from moving it far."""
+"""So many imagined coefficients lie on their value, which keeps a few real ones from moving it far."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,13 @@ class Quantized:
     planes: Coefficients
 
     def chunks(self, model: str, workers: int) -> tuple[Chunk, ...]:
-        coded = encode_coefficients(self.planes, model, workers)
+        coded = encode_coefficients(self.planes, MODEL_BY_NAME[model], workers)
         return Chunk(HEADER_KIND, write_header(self.header)), Chunk(COEFFICIENTS_KIND, coded)
 
 
 @dataclass(frozen=True, eq=False)
 class _Stripe:
-    levels: list[NDArray[np.int16]]
+    values: list[NDArray[np.int16]]
     tails: NDArray[np.float64]
     """`[plane, 2, 2]`: what `_measure_tails` gives for each."""
 
@@ -83,12 +84,11 @@ def quantize_samples(
     cuts = stripe_rows(header.layouts())
     parts = [samples[8 * rows[0].start : 8 * rows[0].stop] for rows in cuts]
     tails = np.zeros((channels, 2, 2))
-    # Plain rounding is over before a process has started.
-    stripes = map_ordered(partial(_quantize_stripe, header, recipes), parts, workers if fitted else 1)
+    stripes = map_ordered(partial(_quantize_stripe, header, recipes), parts, workers)
     for rows, stripe in zip(cuts, stripes, strict=True):
         tails += stripe.tails
-        for plane, part, levels in zip(planes, rows, stripe.levels, strict=True):
-            plane.values[part] = levels
+        for plane, part, values in zip(planes, rows, stripe.values, strict=True):
+            plane.values[part] = values
     headers = (
         replace(plane, points=_centroids(own)) for plane, own in zip(header.planes, tails, strict=True)
     )
@@ -104,21 +104,21 @@ def _recipe(tune: Tune | None, plane: int, quality: float, depth: int, subsampli
 
 def _quantize_stripe(header: PixelHeader, recipes: Sequence[PlaneRecipe], samples: Samples) -> _Stripe:
     layouts = replace(header, height=len(samples)).layouts()
-    values, choices = [], []
+    exacts, choices = [], []
     for index, full in enumerate(split_planes(samples, header.colour)):
         down, across = shrink = header.shrink(index)
         padding = ((0, -full.shape[0] % (8 * down)), (0, -full.shape[1] % (8 * across)))
         plane = downsample(np.pad(full, padding, "edge"), shrink, sharp=header.tune != "jpeg")
         exact = forward_dct(plane)
         exact *= np.float32(STEP_ONE) / layouts[index].steps
-        values.append(exact)
+        exacts.append(exact)
         if (weights := recipes[index].weights) is not None:
             choices.append(_choice(layouts[index], plane, exact, weights))
     if choices:
-        levels = [plane.values for plane in choose_levels(choices)]
+        values = [plane.values for plane in choose_values(choices)]
     else:
-        levels = [np.rint(exact).astype(np.int16) for exact in values]
-    return _Stripe(levels, np.array([_measure_tails(*pair) for pair in zip(values, levels, strict=True)]))
+        values = [np.rint(exact).astype(np.int16) for exact in exacts]
+    return _Stripe(values, np.array([_measure_tails(*pair) for pair in zip(exacts, values, strict=True)]))
 
 
 def _choice(layout: Layout, plane: Floats, exact: Floats, weights: Floats) -> Exact:
@@ -128,19 +128,19 @@ def _choice(layout: Layout, plane: Floats, exact: Floats, weights: Floats) -> Ex
     return Exact(layout, exact, weights, shares, _LATER_BITS)
 
 
-def _measure_tails(exact: Floats, levels: NDArray[np.int16]) -> NDArray[np.float64]:
-    """For AC levels of magnitude 1 and for larger ones: the count, and how far beyond them values lay."""
-    coded = levels != 0
+def _measure_tails(exact: Floats, values: NDArray[np.int16]) -> NDArray[np.float64]:
+    """For AC values of magnitude 1 and for larger ones: the count, and their summed shortfall."""
+    coded = values != 0
     coded[..., 0] = False
     at = np.flatnonzero(coded)
-    chosen = levels.ravel()[at]
+    chosen = values.ravel()[at]
     beyond = (exact.ravel()[at] - chosen) * np.sign(chosen)
     larger = np.abs(chosen) > 1
     return np.array([np.bincount(larger, minlength=2), np.bincount(larger, beyond, minlength=2)], np.float64)
 
 
 def _centroids(tails: NDArray[np.float64]) -> tuple[int, int]:
-    """A level is best decoded as the mean of the values that it stands for."""
+    """A value is best decoded as the mean of the exact ones that it stands for."""
     counts, sums = tails
     one, more = np.rint(POINT_ONE * sums / (counts + _PRIOR_COUNT)).clip(-POINT_ONE // 2, POINT_ONE // 2)
     return int(one), int(more)

@@ -9,7 +9,7 @@ from dctcodec.binary import Reader, varint
 from dctcodec.coefficients import Layout
 from dctcodec.errors import Damaged, needs_upgrade
 from dctcodec.pixels.resample import Shrink
-from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES
+from dctcodec.pixels.settings import SUBSAMPLINGS
 from dctcodec.pixels.tables import Table, read_step, read_table
 
 HEADER_KIND, COEFFICIENTS_KIND = "P", "C"
@@ -21,8 +21,8 @@ MIN_UNIT = 16
 
 _CHANNELS = {1: 1, 3: 3, 4: 4}
 _DEPTHS = {8: 8, 16: 16}
-_SUBSAMPLINGS = dict(enumerate(SUBSAMPLINGS))
-_TUNES = dict(enumerate(TUNES))
+_SUBSAMPLINGS = {0: "444", 1: "422", 2: "420"}
+_TUNES = {0: "visual", 1: "psnr", 2: "jpeg"}
 _FILTERS = {0: None, 1: "visual", 2: "psnr"}
 
 _T = TypeVar("_T")
@@ -43,7 +43,7 @@ class Restoration:
 class PlaneHeader:
     table: Table
     points: tuple[int, int] = (0, 0)
-    """How far AC levels of magnitude 1, and larger ones, move away from zero; `POINT_ONE` to a step."""
+    """How far AC values of magnitude 1, and larger ones, move away from zero; `POINT_ONE` to a step."""
     restoration: Restoration | None = None
 
 

@@ -20,10 +20,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec import aligned
-from dctcodec.pixels import lanes
+from dctcodec.pixels import windows
 from dctcodec.pixels.header import Restoration
-from dctcodec.pixels.lanes import Lanes
 from dctcodec.pixels.resample import Shrink
+from dctcodec.pixels.windows import Lanes
 
 WEIGHTS_FOLDER = Path(__file__).with_name("weights")
 REACH = 6
@@ -33,7 +33,7 @@ _MOST_LANES = 1088
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Filter:
     """Each layer is `int16[outputs, inputs + 1]`, biases last. No input can make a sum leave 16 bits."""
 
     analysis: NDArray[np.int16]
@@ -43,20 +43,20 @@ class Network:
 
 
 @cache
-def load_network(weights: str, kind: str) -> Network:
+def load_filter(weights: str, kind: str) -> Filter:
     """`kind` is "luma" or "chroma"."""
     with np.load(WEIGHTS_FOLDER / f"{weights}.npz") as archive:
         names = sorted(name for name in archive if name.startswith(kind))
         analysis, *hidden, gates, synthesis = (
             np.ascontiguousarray(archive[name], np.int16) for name in names
         )
-    return Network(analysis, tuple(hidden), gates, synthesis)
+    return Filter(analysis, tuple(hidden), gates, synthesis)
 
 
 def conditions(unit: int, shrink: Shrink) -> NDArray[np.int16]:
     """The two features that are the same all over a plane: how coarse it is, and how far subsampled."""
     features = np.array([[min(unit >> 1, 4095)], [32 * (sum(shrink) - 2)]], np.int16)
-    lanes.magnitudes(features, features)
+    windows.magnitudes(features, features)
     return features
 
 
@@ -64,7 +64,7 @@ def restore(
     plane: NDArray[np.int16], guide: NDArray[np.int16] | None, restoration: Restoration, shrink: Shrink
 ) -> NDArray[np.int16]:
     """Filter a plane of whole blocks. Chroma has a `guide`: luma, at the same resolution."""
-    network = load_network(restoration.weights, "luma" if guide is None else "chroma")
+    network = load_filter(restoration.weights, "luma" if guide is None else "chroma")
     rows, cols = plane.shape[0] // 8 + 2, plane.shape[1] // 8 + 2
     # One lane for each block of the padded plane. Those of the last column only change padding.
     count = (rows - 1) * cols
@@ -79,16 +79,16 @@ def restore(
             for blocks, side in zip((rows, cols), samples.shape, strict=True)
         ]
         padded, phases = np.pad(samples, padding, "edge"), np.zeros((64, length), np.int16)
-        lanes.split_phases(padded, restoration.unit, phases)
+        windows.split_phases(padded, restoration.unit, phases)
         return padded, phases
 
     guide_phases = None if guide is None else to_phases(guide)[1]
     padded, phases = to_phases(plane)
     corrections = np.zeros_like(phases)
-    batch = _Batch(network, width, conditions(restoration.unit, shrink))
+    workspace = _Workspace(network, width, conditions(restoration.unit, shrink))
     for first, taps in product(range(0, count, width), _window_taps(cols, length)):
-        lanes.add_windows(batch.correct(phases, guide_phases, taps + first), taps + first, corrections)
-    lanes.add_phases(corrections, restoration.unit * restoration.strength, padded)
+        windows.add_windows(workspace.correct(phases, guide_phases, taps + first), taps + first, corrections)
+    windows.add_phases(corrections, restoration.unit * restoration.strength, padded)
     return padded[REACH : REACH + plane.shape[0], REACH : REACH + plane.shape[1]]
 
 
@@ -101,10 +101,10 @@ def _window_taps(cols: int, length: int) -> list[NDArray[np.intp]]:
     ]
 
 
-class _Batch:
+class _Workspace:
     """The network and its buffers, for `width` windows at a time."""
 
-    def __init__(self, network: Network, width: int, constants: NDArray[np.int16]) -> None:
+    def __init__(self, network: Filter, width: int, constants: NDArray[np.int16]) -> None:
         def buffer(values: int) -> Lanes:
             return aligned.zeros((values, width), np.int16)
 
@@ -123,23 +123,23 @@ class _Batch:
         own, following, guide, rest = self._responses
         size = len(own)
         self._analyse(phases, taps, own)
-        lanes.magnitudes(own, self._features[:size])
+        windows.magnitudes(own, self._features[:size])
         if guide_phases is not None:
             self._analyse(guide_phases, taps, guide)
-            lanes.regress(own, guide, following)
+            windows.regress(own, guide, following)
             np.subtract(own, following, out=rest)
-            lanes.magnitudes(self._responses[2:], self._features[size : 3 * size])
+            windows.magnitudes(self._responses[2:], self._features[size : 3 * size])
         values = self._features
         for layer, hidden in zip(network.hidden, self._hidden, strict=True):
-            lanes.multiply(layer, values, 0, 2047, 16, hidden)
+            windows.multiply(layer, values, 0, 2047, 16, hidden)
             values = hidden
-        lanes.multiply(network.gates, values, -1023, 1023, 32, self._gates)
-        lanes.apply_gates(self._gates, self._responses[: len(self._gates) // size], self._gated)
+        windows.multiply(network.gates, values, -1023, 1023, 32, self._gates)
+        windows.apply_gates(self._gates, self._responses[: len(self._gates) // size], self._gated)
         if guide_phases is not None:
             self._gated[:size] += self._gated[size:]
-        lanes.multiply(network.synthesis, self._gated[:size], -4095, 4095, 1, self._windows)
+        windows.multiply(network.synthesis, self._gated[:size], -4095, 4095, 1, self._windows)
         return self._windows
 
     def _analyse(self, phases: Lanes, taps: NDArray[np.intp], out: Lanes) -> None:
-        lanes.read_windows(phases, taps, self._windows)
-        lanes.multiply(self._network.analysis, self._windows, -4095, 4095, 1, out)
+        windows.read_windows(phases, taps, self._windows)
+        windows.multiply(self._network.analysis, self._windows, -4095, 4095, 1, out)

@@ -1,14 +1,13 @@
 """Encoding to a size or a PSNR."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from dctcodec.binary import varint
-from dctcodec.container import Chunk
+from dctcodec.container import Chunk, file_size
 from dctcodec.errors import Unsupported
 from dctcodec.pixels.colour import Samples
 from dctcodec.pixels.decoder import bands, reconstruct_band
@@ -23,11 +22,10 @@ _T = TypeVar("_T")
 
 
 def fit_size(
-    samples: Samples, settings: Settings, workers: int, target: int, overhead: int
+    samples: Samples, settings: Settings, workers: int, target: int, others: Sequence[Chunk]
 ) -> tuple[Chunk, ...]:
     def size(chunks: tuple[Chunk, ...]) -> int:
-        lengths = [len(chunk.payload) for chunk in chunks]
-        return overhead + sum(length + len(varint(length)) - 1 for length in lengths)
+        return file_size((*chunks, *others))
 
     def attempt(subsampling: str | None, quality: float) -> Trial[tuple[Chunk, ...]]:
         image = quantize_samples(samples, settings.tune, quality, subsampling, workers)

@@ -38,6 +38,8 @@ class Tune:
     """`dctcodec.training.fit_tunes` fits the planes; `benchmarks/tune_scales.py` gives the scales."""
 
     name: str
+    filter: str
+    """The weights of its restoration filter."""
     colour: tuple[int, ...]
     planes: tuple[PlaneTune, ...]
     """Luma and the two chroma planes. Black is treated as luma."""
@@ -47,6 +49,7 @@ class Tune:
 
 VISUAL = Tune(
     name="visual",
+    filter="visual",
     colour=(64, -6, 90, 64, -14, -38, 64, 113, -15),
     planes=(
         PlaneTune(
@@ -59,6 +62,7 @@ VISUAL = Tune(
 )
 PSNR = Tune(
     name="psnr",
+    filter="psnr",
     colour=(64, -78, 45, 64, 0, -90, 64, 78, 45),
     planes=(PlaneTune((1.0, 1.0, 1.0, 1.0, 1.0), (_EVEN_WEIGHTS,)),) * 3,
     scales=(170, 120, 90, 63, 51, 39, 26, 18.5, 14.3, 9.3, 0.75),
@@ -84,7 +88,7 @@ def plane_recipe(tune: Tune, plane: int, quality: float, depth: int, area: int) 
     shape = np.interp(np.divide(KNOT_RADII, side), CURVE_RADII, own.steps).tolist()
     ideal = [min(max(scale * step**steepness / side, 1), MAX_STEP) for step in shape]
     knots = [round(step) for step in ideal]
-    restoration = Restoration(tune.name, knots[2]) if knots[2] >= MIN_UNIT else None
+    restoration = Restoration(tune.filter, knots[2]) if knots[2] >= MIN_UNIT else None
     while len(knots) > 1 and knots[-1] == knots[-2]:
         knots.pop()
     header = PlaneHeader(CurveTable(tuple(knots)), restoration=restoration)

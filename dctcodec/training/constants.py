@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import ZIGZAG, dct_matrix
-from dctcodec.entropy.family import sigma_of_mean
-from dctcodec.models.lanes import LOG_SIGMA_COUNT, LOG_SIGMA_OCTAVE, LOG_SIGMA_ONE
-from dctcodec.models.parameters import FEATURE_BITS, WEIGHT_BITS, Constants
+from dctcodec.distributions.family import sigma_of_mean
+from dctcodec.models.constants import OPERATOR_BITS, Constants
+from dctcodec.models.units import FEATURE_BITS, LOG_SIGMA_COUNT, LOG_SIGMA_OCTAVE, LOG_SIGMA_ONE
 from dctcodec.training.output import one_line_errors, write_arrays
 from dctcodec.training.tables import build_tables, log_sigma_values
 
@@ -31,8 +31,8 @@ def build_constants() -> Constants:
         sigma=fixed(log_sigma_values(), 12, np.int32),
         inverse_sigma=fixed(1 / log_sigma_values(), 12, np.int32),
         log_sigma_of_mean=fixed(log_sigma.clip(0, LOG_SIGMA_COUNT - 1), 0),
-        edges=fixed(_edge_operator(), WEIGHT_BITS),
-        shrink=fixed(np.array([_shrink_operator(ratio) for ratio in range(1, 5)]), WEIGHT_BITS),
+        edges=fixed(_edge_operator(), OPERATOR_BITS),
+        shrink=fixed(np.array([_shrink_operator(ratio) for ratio in range(1, 5)]), OPERATOR_BITS),
     )
 
 
@@ -54,11 +54,11 @@ def _shrink_operator(ratio: int) -> NDArray[np.float64]:
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-f", "--force", is_flag=True, help="Overwrite existing files.")
+@one_line_errors()
 def main(folder: Path, force: bool) -> None:
     """Write constants.npz and tables.npz into FOLDER."""
-    with one_line_errors():
-        for name, build in (("constants.npz", build_constants), ("tables.npz", build_tables)):
-            write_arrays(folder / name, asdict(build()), force)
+    write_arrays(folder / "constants.npz", asdict(build_constants()), force)
+    write_arrays(folder / "tables.npz", build_tables().to_arrays(), force)
 
 
 if __name__ == "__main__":

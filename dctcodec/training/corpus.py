@@ -19,7 +19,7 @@ from dctcodec.jpeg.reasons import NotModelled
 from dctcodec.limits import MAX_PIXELS
 from dctcodec.pixels.encoder import quantize_samples
 from dctcodec.standard_tables import CHROMA, LUMA
-from dctcodec.training.synthetic import synthetic_picture
+from dctcodec.training.synthetic import pixel_art, synthetic_picture
 
 Loaded = TypeVar("Loaded")
 
@@ -28,21 +28,25 @@ _SMALLEST_SIDE = 64
 _HELD_OUT_EVERY = 16
 _CACHED_PIXELS = 400_000_000
 
-# Shares of the examples.
-_AS_SHOT = 0.16
-_SYNTHETIC = 0.06
-_LOSSY_TUNES = 0.3
+# Shares, each of what is left where it is used.
+_AS_SHOT = 0.3
+_GRAPHICS = 0.11
+_SYNTHETIC = 0.05
+_PIXEL_ART = 0.3
+_LOSSY_TUNES = 0.28
 _OWN_TABLES = 0.22
+_ODD_STEPS = 0.1
+_ODD_SAMPLING = 0.03
 
 
 @dataclass(frozen=True)
-class Source:
+class TrainingImage:
     path: Path
     pixels: int
     is_jpeg: bool
 
 
-def find_sources(folders: Iterable[Path]) -> list[Source]:
+def find_sources(folders: Iterable[Path]) -> list[TrainingImage]:
     """The images in and below the folders, in a fixed order. Other files and tiny images are left out."""
     sources = []
     for path in (path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()):
@@ -50,11 +54,11 @@ def find_sources(folders: Iterable[Path]) -> list[Source]:
             if min(image.size) >= _SMALLEST_SIDE:
                 image.load()
                 with path.open("rb") as file:
-                    sources.append(Source(path, image.width * image.height, is_jpeg(file.read(16))))
+                    sources.append(TrainingImage(path, image.width * image.height, is_jpeg(file.read(16))))
     return sources
 
 
-def hold_out(sources: Sequence[Source]) -> tuple[list[Source], list[Source]]:
+def hold_out(sources: Sequence[TrainingImage]) -> tuple[list[TrainingImage], list[TrainingImage]]:
     """The sources to fit on, and those to validate on."""
     if len(sources) < 2:
         raise Unsupported(f"training needs two or more images of at least {_SMALLEST_SIDE} pixels a side")
@@ -65,21 +69,30 @@ def hold_out(sources: Sequence[Source]) -> tuple[list[Source], list[Source]]:
 class Corpus:
     """Without `lossy_tunes`, all examples are JPEGs, and so need no shipped model to be made."""
 
-    def __init__(self, sources: Sequence[Source], seed: int, *, lossy_tunes: bool = True) -> None:
+    def __init__(self, sources: Sequence[TrainingImage], seed: int, *, lossy_tunes: bool = True) -> None:
         self._sources = sources
         self._jpegs = [source for source in sources if source.is_jpeg]
         # A large image counts for more, but not in proportion: its parts are alike.
         self._shares = np.array([source.pixels**0.75 for source in sources])
         self._random = np.random.default_rng(seed)
         self._lossy_tunes = lossy_tunes
-        self._pictures: dict[Source, Image.Image] = {}
-        self._as_shot: dict[Source, Coefficients] = {}
+        self._pictures: dict[TrainingImage, Image.Image] = {}
+        self._as_shot: dict[TrainingImage, Coefficients] = {}
 
     def example(self) -> Coefficients:
+        planes = self._usual_example()
+        if self._chance(_ODD_STEPS):
+            planes = self._with_odd_steps(planes)
+        return self._with_odd_sampling(planes) if self._chance(_ODD_SAMPLING) else planes
+
+    def _usual_example(self) -> Coefficients:
         if self._jpegs and self._chance(_AS_SHOT):
             source = self._jpegs[self._random.integers(len(self._jpegs))]
             with suppress(NotModelled, Error):
                 return self._turned(self._cropped(_cached(self._as_shot, source, _read_planes)))
+        if self._chance(_GRAPHICS):
+            # People save drawings and text finely, because artefacts show there.
+            return _planes(self._jpeg(self._graphic(), self._random.triangular(60, 95, 101)))
         picture = self.picture()
         if self._lossy_tunes and self._chance(_LOSSY_TUNES):
             tune = "visual" if self._chance(0.6) else "psnr"
@@ -88,7 +101,12 @@ class Corpus:
         return _planes(self._jpeg(picture))
 
     def picture(self) -> Image.Image:
-        return synthetic_picture(self._random, SIDE) if self._chance(_SYNTHETIC) else self.photo()
+        return self._graphic() if self._chance(_SYNTHETIC) else self.photo()
+
+    def _graphic(self) -> Image.Image:
+        if self._chance(_PIXEL_ART):
+            return pixel_art(self._random, self.photo())
+        return synthetic_picture(self._random, SIDE)
 
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
@@ -132,10 +150,12 @@ class Corpus:
         )
         return Image.fromarray((values + strength * grain + 0.5).clip(0, 255).astype(np.uint8))
 
-    def _jpeg(self, picture: Image.Image) -> bytes:
+    def _jpeg(self, picture: Image.Image, quality: float | None = None) -> bytes:
         random = self._random
         options: dict[str, object] = {"subsampling": int(random.choice([2, 1, 0], p=[0.55, 0.13, 0.32]))}
-        if self._chance(_OWN_TABLES):
+        if quality:
+            options["quality"] = int(quality)
+        elif self._chance(_OWN_TABLES):
             # Cameras and editors have their own: from flat to steeper than the standard's, and mostly fine.
             scale, slope = 2 ** random.triangular(-0.5, 1, 4.5), random.uniform(0, 1.3)
             steps = [scale * (base / 16) ** slope * random.uniform(0.9, 1.1, 64) for base in (LUMA, CHROMA)]
@@ -155,8 +175,38 @@ class Corpus:
         picture.save(file, "JPEG", **options)
         return file.getvalue()
 
+    def _with_odd_steps(self, planes: Coefficients) -> Coefficients:
+        """Some positions quantized again, up to far more coarsely. A model must not read much into a step."""
+        random = self._random
+        kind = random.integers(4)
+        if kind == 0:
+            chosen = random.random(64) < random.uniform(0.01, 0.3)
+        elif kind == 1:
+            chosen = np.arange(64) >= random.integers(1, 64)
+        elif kind == 2:
+            chosen = np.arange(64) >= 63 - random.integers(4)
+        else:
+            chosen = np.arange(64) < random.integers(1, 65)
+        ratios = np.where(chosen, 2 ** random.uniform(1, 7) * 2 ** random.uniform(-1, 1, 64), 1)
+        # Odd ratios leave no trace of the first steps.
+        ratios = 2 * (ratios // 2) + 1
+
+        def requantized(plane: Plane) -> Plane:
+            steps = np.minimum(plane.layout.steps * ratios, 0xFFFF)
+            values = np.rint(plane.values * (plane.layout.steps / steps).astype(np.float32))
+            return Plane(replace(plane.layout, steps=steps.astype(np.uint16)), values.astype(np.int16))
+
+        return tuple(map(requantized, planes))
+
+    def _with_odd_sampling(self, planes: Coefficients) -> Coefficients:
+        """Turned, which makes 4:4:0 of 4:2:2; or with factors that leave the later planes unguided."""
+        if self._chance(0.6):
+            return self._turned(planes)
+        first, *later = planes
+        return first, *(Plane(replace(plane.layout, horizontal=3), plane.values) for plane in later)
+
     def _cropped(self, planes: Coefficients) -> Coefficients:
-        units = SIDE // 16
+        units = SIDE // 8 // max(planes[0].layout.horizontal, planes[0].layout.vertical)
         rows = min(plane.layout.rows // plane.layout.vertical for plane in planes)
         cols = min(plane.layout.cols // plane.layout.horizontal for plane in planes)
         top, left = self._random.integers(0, [max(rows - units, 0) + 1, max(cols - units, 0) + 1])
@@ -200,7 +250,9 @@ def _read_picture(path: Path) -> Image.Image:
         return image.convert("RGB")
 
 
-def _cached(cache: dict[Source, Loaded], source: Source, load: Callable[[Path], Loaded]) -> Loaded:
+def _cached(
+    cache: dict[TrainingImage, Loaded], source: TrainingImage, load: Callable[[Path], Loaded]
+) -> Loaded:
     if source in cache:
         return cache[source]
     loaded = load(source.path)

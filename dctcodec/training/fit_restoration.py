@@ -16,7 +16,7 @@ from dctcodec.pixels.restoration import REACH, conditions
 from dctcodec.training.corpus import Corpus, find_sources, hold_out
 from dctcodec.training.output import check_output, one_line_errors, write_arrays
 from dctcodec.training.perceptual import Original
-from dctcodec.training.restoration_examples import Batch, Example, draw_batch, make_examples, to_rgb
+from dctcodec.training.restoration_examples import Crops, Example, draw_crops, make_examples, to_rgb
 from dctcodec.training.restoration_net import MARGIN, RestorationNet
 from dctcodec.training.soap import Soap
 
@@ -42,7 +42,7 @@ class Filters(nn.Module):
         self.luma = RestorationNet(64, (48, 48), guided=False)
         self.chroma = RestorationNet(24, (32,), guided=True)
 
-    def forward(self, batch: Batch) -> Tensor:
+    def forward(self, batch: Crops) -> Tensor:
         """The restored crops, as RGB in levels."""
         headers = [example.header for example in batch.examples]
         luma, *chroma, guide = batch.planes
@@ -67,7 +67,7 @@ def _restore(
     return planes[:, MARGIN:-MARGIN, MARGIN:-MARGIN] + units * corrections
 
 
-def batch_loss(filters: Filters, batch: Batch, goal: Goal) -> Tensor:
+def batch_loss(filters: Filters, batch: Crops, goal: Goal) -> Tensor:
     """A little under 1 without a filter. The floors keep nearly exact pictures from counting for too much."""
     restored: Tensor = filters(batch)
     unfiltered = torch.tensor([example.squared_error + 1 for example in batch.examples])
@@ -85,7 +85,7 @@ def fit(
     parameters = list(filters.parameters())
     optimizer = Soap(parameters)
     for step in range(steps):
-        loss = batch_loss(filters, draw_batch(examples, goal.crops, goal.side, random), goal)
+        loss = batch_loss(filters, draw_crops(examples, goal.crops, goal.side, random), goal)
         torch.autograd.backward(loss)
         nn.utils.clip_grad_norm_(parameters, 0.3, foreach=True)
         optimizer.step(_RATE * min((step + 1) / 50, 1, 1.25 * (1 - step / steps)))

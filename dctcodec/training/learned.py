@@ -8,83 +8,104 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
+from dctcodec.arrays import Arrays
 from dctcodec.errors import Unsupported
-from dctcodec.models.parameters import WEIGHT_BITS, Arrays, Network
+from dctcodec.models.architecture import BORDER_SIZE, LINEAR_BITS, Architecture
 from dctcodec.training.batch import Batch
 from dctcodec.training.constants import fixed
-from dctcodec.training.corpus import Corpus, Source
+from dctcodec.training.corpus import Corpus, TrainingImage
+from dctcodec.training.export import export
+from dctcodec.training.linear import LeastSquares, sample_blocks
 from dctcodec.training.network import FloatNetwork
 from dctcodec.training.pool import USES_OF_A_BLOCK, Pool
-from dctcodec.training.recipes import Recipe
-from dctcodec.training.records import Records, chroma_records, luma_records
+from dctcodec.training.records import Records, record
+from dctcodec.training.schedules import Schedule
 from dctcodec.training.soap import Soap
 
-_BATCH_BLOCKS = 1024
-_POOL_BLOCKS = 2_500_000
+_BATCH_BLOCKS = 2048
+_POOL_BLOCKS = 3_000_000
+_LINEAR_EXAMPLES = 400
 _WEIGHT_DECAY = 0.02
 _WARM_UP = 200
 _CHECKPOINT_EVERY = 500
+_BORDERS = np.arange(BORDER_SIZE), np.arange(16), np.arange(16, 40)
+"""What the first candidates start from: all of the border, the left alone, and the upper part alone."""
 
 
 @dataclass(frozen=True)
-class Job:
-    fit: list[Source]
-    held_out: list[Source]
-    centre: NDArray[np.floating]
-    """The least-squares prediction from the edges, `[64, 48]`."""
+class Material:
+    fit: list[TrainingImage]
+    held_out: list[TrainingImage]
     seed: int
     report: Callable[[str], None]
 
 
-def train_network(recipe: Recipe, job: Job, checkpoint: Path) -> Arrays:
+def train_network(schedule: Schedule, material: Material, checkpoint: Path) -> Arrays:
     """Goes on from `checkpoint` if there is one, and leaves it behind."""
-    torch.manual_seed(job.seed)
+    torch.manual_seed(material.seed)
     torch.set_flush_denormal(True)
-    net = FloatNetwork(recipe, job.centre)
+    sizes = schedule.sizes
+    run = f"{sizes} {schedule.steps} {schedule.learning_rate} {material.seed} {len(material.fit)}"
+    saved = torch.load(checkpoint) if checkpoint.exists() else {}
+    if saved and saved["run"] != run:
+        raise Unsupported(f"{checkpoint}: the checkpoint is from a run with other settings; delete it")
+    starts = saved["starts"].numpy() if saved else _least_squares(schedule, material)
+    net = FloatNetwork(sizes, list(starts))
     optimizer = Soap(net.parameters(), _WEIGHT_DECAY)
-    run = f"{recipe} {job.seed} {len(job.fit)}"
-    if checkpoint.exists():
-        saved = torch.load(checkpoint)
-        if saved["run"] != run:
-            raise Unsupported(f"{checkpoint}: the checkpoint is from a run with other settings; delete it")
+    if saved:
         net.load_state_dict(saved["net"])
         optimizer.load_state(saved["optimizer"])
 
-    if optimizer.steps < recipe.steps:
-        validation = _validation_batches(net, job)
-        seed = job.seed + optimizer.steps
-        size = min(_POOL_BLOCKS, recipe.steps * _BATCH_BLOCKS // USES_OF_A_BLOCK)
-        pool = Pool(_examples(Corpus(job.fit, seed), net, job), size, seed)
-    while (step := optimizer.steps) < recipe.steps:
-        batch = Batch(pool.draw(_BATCH_BLOCKS), recipe.order)
-        (net(batch) @ batch.weight / batch.blocks).backward()
-        optimizer.step(recipe.learning_rate * min((step + 1) / _WARM_UP, 1 - step / recipe.steps))
-        if optimizer.steps % _CHECKPOINT_EVERY == 0 or optimizer.steps == recipe.steps:
+    if optimizer.steps < schedule.steps:
+        validation = _validation_batches(
+            _examples(Corpus(material.held_out, material.seed), sizes, starts[0]), schedule
+        )
+        seed = material.seed + optimizer.steps
+        size = min(_POOL_BLOCKS, schedule.steps * _BATCH_BLOCKS // USES_OF_A_BLOCK)
+        pool = Pool(_examples(Corpus(material.fit, seed), sizes, starts[0]), size, seed)
+    while (step := optimizer.steps) < schedule.steps:
+        (net(Batch(pool.draw(_BATCH_BLOCKS), sizes.order)) / _BATCH_BLOCKS).backward()
+        optimizer.step(schedule.learning_rate * min((step + 1) / _WARM_UP, 1 - step / schedule.steps))
+        if optimizer.steps % _CHECKPOINT_EVERY == 0 or optimizer.steps == schedule.steps:
             partial = checkpoint.with_suffix(".partial")
-            torch.save({"run": run, "net": net.state_dict(), "optimizer": optimizer.state()}, partial)
+            state = {
+                "net": net.state_dict(),
+                "optimizer": optimizer.state(),
+                "starts": torch.from_numpy(starts),
+            }
+            torch.save({"run": run, **state}, partial)
             partial.replace(checkpoint)
             bits = _bits_a_block(net, validation)
-            job.report(f"{recipe.name}: step {step + 1} of {recipe.steps}, {bits:.3f} bits a held-out block")
-    return net.export()
+            material.report(
+                f"{sizes.name}: step {step + 1} of {schedule.steps}, {bits:.3f} bits a held-out block"
+            )
+    return export(net, schedule.pace)
 
 
-def _examples(corpus: Corpus, net: FloatNetwork, job: Job) -> Iterator[Records]:
-    """The corpus as `net` sees it, one example at a time."""
-    network = Network.from_arrays(net.export() | {"centre": fixed(job.centre, WEIGHT_BITS)}, net.recipe.name)
-    record = chroma_records if net.recipe.guided else luma_records
+def _least_squares(schedule: Schedule, material: Material) -> NDArray[np.float64]:
+    corpus, examples = (
+        Corpus(material.fit, material.seed, lossy_tunes=False),
+        min(_LINEAR_EXAMPLES, 2 + schedule.steps // 5),
+    )
+    fitter = LeastSquares(sample_blocks(corpus, examples, schedule.sizes.name == "chroma", material.seed))
+    return np.array([fitter.fit(border, schedule.sizes.order) for border in _BORDERS])
+
+
+def _examples(corpus: Corpus, sizes: Architecture, plain: NDArray[np.float64]) -> Iterator[Records]:
+    weights = fixed(plain, LINEAR_BITS).astype(np.int16) if sizes.guided else None
     while True:
-        yield record(corpus.example(), network)
+        yield record(corpus.example(), sizes.name == "chroma", sizes.order, weights)
 
 
-def _validation_batches(net: FloatNetwork, job: Job) -> list[Batch]:
-    supply = _examples(Corpus(job.held_out, job.seed), net, job)
-    records = np.concatenate([next(supply)[::13].copy() for _ in range(min(100, 2 + net.recipe.steps // 10))])
-    return [Batch(part, net.recipe.order) for part in np.array_split(records, 1 + len(records) // 2000)]
+def _validation_batches(supply: Iterator[Records], schedule: Schedule) -> list[Batch]:
+    records = np.concatenate([next(supply)[::13].copy() for _ in range(min(200, 2 + schedule.steps // 5))])
+    return [Batch(part, schedule.sizes.order) for part in np.array_split(records, 1 + len(records) // 2000)]
 
 
 def _bits_a_block(net: FloatNetwork, batches: list[Batch]) -> float:
+    """Weighted as in training."""
     net.eval()
     with torch.no_grad():
-        nats = sum(float(net(batch).sum()) for batch in batches)
+        nats = sum(float(net(batch)) for batch in batches)
     net.train()
-    return float(nats / np.log(2) / sum(batch.blocks for batch in batches))
+    return float(nats / np.log(2) / sum(float(batch.weight.sum()) for batch in batches))

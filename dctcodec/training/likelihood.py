@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.entropy.family import member
-from dctcodec.models.lanes import SHAPE_COUNT
+from dctcodec.distributions.family import member
+from dctcodec.models.units import SHAPE_COUNT
 
 LOWEST_LOG2_SIGMA, HIGHEST_LOG2_SIGMA = -4.625, 11.5
 FURTHEST = 6.0

@@ -8,65 +8,50 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from dctcodec.coefficients import STEP_ONE
-from dctcodec.entropy.family import sigma_of_mean
+from dctcodec.distributions.family import sigma_of_mean
 from dctcodec.errors import Unsupported
-from dctcodec.models import lanes
-from dctcodec.models.paper import BORDER, ORDER, STEP_OCTAVES, step_octave
-from dctcodec.models.parameters import VALUE_LIMIT, WEIGHT_BITS, PaperWeights
+from dctcodec.models import units
+from dctcodec.models.architecture import BORDER_SIZE
+from dctcodec.models.paper import (
+    ALPHA_BITS,
+    BETA_BITS,
+    ORDER,
+    STEP_OCTAVES,
+    TOUCHING,
+    PaperWeights,
+    step_octave,
+)
+from dctcodec.models.units import VALUE_LIMIT
 from dctcodec.training import likelihood
 from dctcodec.training.constants import fixed
-from dctcodec.training.corpus import Corpus
-from dctcodec.training.records import Records, edge_records
+from dctcodec.training.linear import LeastSquares
+from dctcodec.training.recorder import FIELDS
+from dctcodec.training.records import Records, ends
 
 Floats = NDArray[np.floating]
 
-_BLOCKS_A_PLANE = 400
 _FEWEST_BLOCKS = 2000
 _MOST_BLOCKS = 120_000
 
 
-def sample_edges(corpus: Corpus, examples: int, seed: int) -> Records:
-    """Some blocks from each plane of many examples."""
-    random = np.random.default_rng(seed)
-    parts = []
-    for _ in range(examples):
-        for index, plane in enumerate(corpus.example()):
-            records = edge_records(plane)
-            parts.append(records[random.permutation(len(records))[: _BLOCKS_A_PLANE * (1 if index else 3)]])
-    return random.permutation(np.concatenate(parts))
-
-
-def fit_centre(records: Records, columns: NDArray[np.intp]) -> Floats:
-    """The paper's α, `float[64, columns]`: the coefficients from these columns of the edges.
-
-    A block counts inversely to its energy, as the variance of its residues asks.
-    """
-    edges = records["edges"][:, columns].astype(np.float32)
-    targets = _dequantized(records)
-    energy = (targets**2).mean(axis=1) + (edges**2).mean(axis=1) + (2 * STEP_ONE) ** 2
-    weighted = edges / energy[:, None]
-    gram = (weighted.T @ edges).astype(np.float64)
-    return np.asarray(np.linalg.solve(gram + 10 * np.eye(len(columns)), weighted.T @ targets).T)
-
-
 def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
-    if records["end"].max() <= ORDER.stops[-1]:
+    end = ends(records)
+    if end.max() <= ORDER.stops[-1]:
         raise Unsupported("the images have no fine detail to fit on")
-    centre = fixed(fit_centre(records, BORDER), WEIGHT_BITS)
-    edges, steps = records["edges"][:, BORDER].astype(np.float32), records["steps"].astype(np.float32)
-    mu = edges @ (centre.T / np.float32(1 << WEIGHT_BITS))
-    mu[:, 0] += records["level"]
-    distances = np.abs(records["values"] - mu / steps)
+    alpha = fixed(LeastSquares(records).fit(TOUCHING)[:, TOUCHING], ALPHA_BITS)
+    known, steps = (records[:, FIELDS[name]].astype(np.float32) for name in ("known", "steps"))
+    edges, values = known[:, TOUCHING], known[:, BORDER_SIZE:]
+    distances = np.abs(values - edges @ (alpha.T / np.float32(1 << ALPHA_BITS))) / steps
     residues = np.rint(distances)
     ones = np.full((len(records), 1), STEP_ONE, np.float32)
     magnitudes = np.hstack([ones, np.abs(edges), np.minimum(residues * steps, VALUE_LIMIT)])
 
     beta = np.zeros((STEP_OCTAVES, 64, magnitudes.shape[1]))
-    shape = np.full((STEP_OCTAVES, 64), lanes.LAPLACE_SHAPE, np.int32)
+    shape = np.full((STEP_OCTAVES, 64), units.LAPLACE_SHAPE, np.int32)
     stops, reached = [], np.arange(len(records))
     for k in range(64):
-        live = reached[records["end"][reached] > k] if k in ORDER.stops else reached
-        octaves = step_octave(records["steps"][live, k])
+        live = reached[end[reached] > k] if k in ORDER.stops else reached
+        octaves = step_octave(steps[live, k])
         for octave in range(STEP_OCTAVES):
             # Steps that the examples hardly have borrow from the nearest that they do.
             gaps = np.abs(octaves - octave)
@@ -76,9 +61,12 @@ def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
             beta[octave, k, : 17 + k] = fitted = fit_width(inputs, residues[rows, k])
             shape[octave, k] = fit_shape(distances[rows, k], sigma_of_mean(inputs @ fitted + 1e-4))
         if k in ORDER.stops:
-            own = beta[step_octave(records["steps"][reached, k]), k]
-            means = np.einsum("ij,ij->i", magnitudes[reached], own) / steps[reached, k]
-            stops.append(fit_stop(sigma_of_mean(means + 1e-4), records["end"][reached] <= k))
+            # A block with only zeros since the stop before gets no flag.
+            before = max(stop for stop in (0, *ORDER.stops) if stop < k)
+            asked = reached[values[reached, before:k].any(axis=1)] if before else reached
+            own = beta[step_octave(steps[asked, k]), k]
+            means = np.einsum("ij,ij->i", magnitudes[asked], own) / steps[asked, k]
+            stops.append(fit_stop(sigma_of_mean(means + 1e-4), end[asked] <= k))
         reached = live
         if k % 16 == 15:
             report(f"fitted {k + 1} of 64 positions")
@@ -87,7 +75,11 @@ def fit_paper(records: Records, report: Callable[[str], None]) -> PaperWeights:
     width /= np.maximum(width.sum(axis=2, keepdims=True) / 30, 1)
     intercept = (beta[..., 0] * STEP_ONE).clip(max=VALUE_LIMIT)
     return PaperWeights(
-        centre, fixed(width, 12), fixed(intercept, 12, np.int32), shape, np.array(stops, np.int32)
+        alpha,
+        fixed(width, BETA_BITS),
+        fixed(intercept, BETA_BITS, np.int32),
+        shape,
+        np.array(stops, np.int32),
     )
 
 
@@ -120,17 +112,11 @@ def fit_shape(distances: Floats, sigmas: Floats) -> int:
 
 def fit_stop(sigmas: Floats, stopped: NDArray[np.bool_]) -> Floats:
     """A row of `PaperWeights.stop`, by counting. A width that hardly occurs follows those beside it."""
-    size = lanes.LOG_SIGMA_COUNT // 8
+    size = units.LOG_SIGMA_COUNT // 8
     cells = (
-        ((lanes.LOG_SIGMA_ONE + lanes.LOG_SIGMA_OCTAVE * np.log2(sigmas)) // 8).clip(0, size - 1).astype(int)
+        ((units.LOG_SIGMA_ONE + units.LOG_SIGMA_OCTAVE * np.log2(sigmas)) // 8).clip(0, size - 1).astype(int)
     )
     stops, others = (np.bincount(cells[which], minlength=size) + 0.5 for which in (stopped, ~stopped))
     seen = np.flatnonzero(stops + others >= min(50, (stops + others).max()))
     odds = np.interp(np.arange(size), seen, np.log(stops / others)[seen])
-    return np.asarray(np.rint(lanes.STOP_EVEN + lanes.STOP_UNIT * odds).clip(0, lanes.STOP_COUNT - 1))
-
-
-def _dequantized(records: Records) -> NDArray[np.float32]:
-    values: NDArray[np.float32] = records["values"] * records["steps"].astype(np.float32)
-    values[:, 0] -= records["level"]
-    return values
+    return np.asarray(np.rint(units.STOP_EVEN + units.STOP_UNIT * odds).clip(0, units.STOP_COUNT - 1))

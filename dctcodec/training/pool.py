@@ -15,7 +15,7 @@ class Pool:
     def __init__(self, supply: Iterator[Records], size: int, seed: int) -> None:
         self._supply = supply
         self._random = np.random.default_rng(seed)
-        self._records = np.zeros(size, next(supply).dtype)
+        self._records = np.zeros((size, next(supply).shape[1]), np.int16)
         self._added = 0
         self._owed = size / 2
 
@@ -23,13 +23,14 @@ class Pool:
         self._owed += count / USES_OF_A_BLOCK
         while self._owed > 0:
             self._add(next(self._supply))
-        return self._records.take(self._random.integers(0, min(self._added, len(self._records)), count))
+        return self._records.take(
+            self._random.integers(0, min(self._added, len(self._records)), count), axis=0
+        )
 
     def _add(self, fresh: Records) -> None:
         self._owed -= len(fresh)
         while len(fresh):
             start = self._added % len(self._records)
             part, fresh = np.split(fresh, [len(self._records) - start])
-            # As bytes, since numpy would copy records field by field.
-            self._records[start : start + len(part)].view(np.uint8)[:] = part.view(np.uint8)
+            self._records[start : start + len(part)] = part
             self._added += len(part)

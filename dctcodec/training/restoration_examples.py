@@ -34,7 +34,7 @@ class Example:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Crops:
     """A square crop of each example. The examples agree in subsampling."""
 
     examples: list[Example]
@@ -69,7 +69,7 @@ def make_examples(
     return examples
 
 
-def draw_batch(examples: Sequence[Example], crops: int, side: int, random: np.random.Generator) -> Batch:
+def draw_crops(examples: Sequence[Example], crops: int, side: int, random: np.random.Generator) -> Crops:
     header = examples[int(random.integers(len(examples)))].header
     alike = [example for example in examples if example.header.subsampling == header.subsampling]
     chosen = [alike[index] for index in random.integers(len(alike), size=crops)]
@@ -85,7 +85,7 @@ def draw_batch(examples: Sequence[Example], crops: int, side: int, random: np.ra
         cut([example.planes[i] for example in chosen], factor, REACH) for i, factor in enumerate(factors)
     ]
     originals = channels_first(cut([example.original for example in chosen], 1, 0))
-    return Batch(chosen, originals, [torch.tensor(plane) / 64 for plane in planes])
+    return Crops(chosen, originals, [torch.tensor(plane) / 64 for plane in planes])
 
 
 def to_rgb(luma: Tensor, chroma: Tensor, headers: Sequence[PixelHeader], margin: int) -> Tensor:

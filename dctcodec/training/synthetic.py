@@ -7,8 +7,22 @@ _LETTERS = list("eeettaaooiinnsshhrrddllcumwfgypbvk     ABCDEMST0123456789.,-:/(
 
 
 def synthetic_picture(random: np.random.Generator, side: int) -> Image.Image:
-    makers = (_screenshot, _screenshot, _page, _scan, _noise, _shapes)
+    makers = (_screenshot, _screenshot, _page, _page, _page, _scan, _noise, _shapes)
     return makers[random.integers(len(makers))](random, side)
+
+
+def pixel_art(random: np.random.Generator, photo: Image.Image) -> Image.Image:
+    """Few colours in large pixels, which may or may not line up with the blocks."""
+    zoom = int(random.choice([1, 2, 2, 3, 4, 4, 5, 6, 8, 16]))
+    small = photo.resize([max(side // zoom, 8) for side in photo.size], Image.Resampling.BOX)
+    if zoom == 1 or random.random() < 0.8:
+        dither = Image.Dither.FLOYDSTEINBERG if random.random() < 0.2 else Image.Dither.NONE
+        palette = small.quantize(int(2 ** random.uniform(1, 8)), Image.Quantize.FASTOCTREE)
+        small = small.quantize(palette=palette, dither=dither).convert("RGB")
+    large = small.resize([side * zoom for side in small.size], Image.Resampling.NEAREST)
+    return (
+        large.crop((*random.integers(0, zoom, 2).tolist(), *large.size)) if random.random() < 0.3 else large
+    )
 
 
 def _colour(random: np.random.Generator) -> tuple[int, ...]:
@@ -22,6 +36,7 @@ def _write(image: Image.Image, random: np.random.Generator, box: list[int], ink:
     size = int(random.choice([10, 11, 12, 13, 14, 16, 20, 28, 40]))
     font = ImageFont.load_default(size if random.random() < 0.8 else None)
     draw = ImageDraw.Draw(image)
+    draw.fontmode = "1" if random.random() < 0.25 else "L"
     for y in range(top, bottom - size, int(size * random.uniform(1.15, 2))):
         length = int((right - left) / size * random.uniform(1, 2))
         draw.text((left, y), "".join(random.choice(_LETTERS, length)), fill=ink, font=font)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.entropy.epd import Floats
-from dctcodec.entropy.family import Member, member
-from dctcodec.entropy.grid import sigma_grid
+from dctcodec.distributions.epd import Floats
+from dctcodec.distributions.family import UnitEpd, member
+from dctcodec.distributions.grid import sigma_grid
 from dctcodec.entropy.tables import ESCAPE, PRECISION, SYMBOLS, Tables
-from dctcodec.models import lanes
+from dctcodec.models import units
 
 GRID_PENALTY = 1 / 2000
 """The mean cost of rounding Σ to the grid, in bits a value."""
@@ -18,7 +18,7 @@ _SIGNIFICANT_BITS = 8
 
 
 @dataclass(frozen=True)
-class _Level:
+class _Width:
     sigma: float
     flush_bits: NDArray[np.int32]
 
@@ -27,44 +27,44 @@ class _Level:
         """The wider a distribution, the less the fraction of μ matters."""
         return 8 if self.sigma < 0.7 else 4 if self.sigma < 1.6 else 2 if self.sigma < 6 else 0
 
-    def probabilities(self, distribution: Member, mu: float) -> Floats:
+    def probabilities(self, distribution: UnitEpd, mu: float) -> Floats:
         runs = 1 << self.flush_bits
         tails = _tail_from_rank(distribution, mu, np.cumsum(runs) - runs)
         return np.maximum(-np.diff(tails, append=0), 1e-30)
 
 
-def level_sigmas() -> Floats:
+def width_sigmas() -> Floats:
     return sigma_grid(GRID_PENALTY, lowest=0.04, highest=3000)
 
 
 def log_sigma_values() -> Floats:
     """The Σ that each `log_sigma` stands for."""
     return np.asarray(
-        2.0 ** ((np.arange(lanes.LOG_SIGMA_COUNT) - lanes.LOG_SIGMA_ONE) / lanes.LOG_SIGMA_OCTAVE)
+        2.0 ** ((np.arange(units.LOG_SIGMA_COUNT) - units.LOG_SIGMA_ONE) / units.LOG_SIGMA_OCTAVE)
     )
 
 
 def build_tables() -> Tables:
-    sigmas = level_sigmas()
-    levels = [_Level(sigma, flush_bits(sigma)) for sigma in sigmas]
+    sigmas = width_sigmas()
+    widths = [_Width(sigma, flush_bits(sigma)) for sigma in sigmas]
     described = [
-        _describe(level, shape, fraction / (2 * level.fraction_steps or 1))
-        for level in levels
-        for fraction in range(level.fraction_steps + 1)
-        for shape in range(lanes.SHAPE_COUNT)
+        _describe(width, shape, fraction / (2 * width.fraction_steps or 1))
+        for width in widths
+        for fraction in range(width.fraction_steps + 1)
+        for shape in range(units.SHAPE_COUNT)
     ]
-    described += [_describe_stop(index) for index in range(lanes.STOP_COUNT)]
+    described += [_describe_stop(index) for index in range(units.STOP_COUNT)]
     probabilities, *scores = np.stack(described, axis=1)
-    fraction_steps = np.array([level.fraction_steps for level in levels], np.int32)
-    counts = (fraction_steps + 1) * lanes.SHAPE_COUNT
-    scaled = np.rint(np.stack(scores, axis=-1) * (1 << lanes.SCORE_BITS))
+    fraction_steps = np.array([width.fraction_steps for width in widths], np.int32)
+    counts = (fraction_steps + 1) * units.SHAPE_COUNT
+    scaled = np.rint(np.stack(scores, axis=-1) * (1 << units.SCORE_BITS))
     return Tables(
-        level=np.abs(np.log(log_sigma_values()[:, None] / sigmas)).argmin(axis=1).astype(np.int32),
+        width=np.abs(np.log(log_sigma_values()[:, None] / sigmas)).argmin(axis=1).astype(np.int32),
         first_table=(np.cumsum(counts) - counts).astype(np.int32),
         fraction_steps=fraction_steps,
-        flush_bits=np.array([level.flush_bits for level in levels]),
+        flush_bits=np.array([width.flush_bits for width in widths]),
         frequencies=_frequencies(probabilities),
-        scores=scaled.clip(-lanes.SCORE_LIMIT, lanes.SCORE_LIMIT).astype(np.int16, order="C"),
+        scores=scaled.clip(-units.SCORE_LIMIT, units.SCORE_LIMIT).astype(np.int16, order="C"),
     )
 
 
@@ -107,19 +107,19 @@ def flush_bits(sigma: float) -> NDArray[np.int32]:
     return np.array(chosen, np.int32) + base
 
 
-def _tail_from_rank(distribution: Member, mu: float, rank: NDArray[np.integer]) -> Floats:
+def _tail_from_rank(distribution: UnitEpd, mu: float, rank: NDArray[np.integer]) -> Floats:
     """P(folded residue ≥ rank). Lower ranks are the residues from −((rank − 1) // 2) to rank // 2."""
     return np.asarray(
         distribution.above(rank // 2 + 0.5 - mu) + distribution.above((rank - 1) // 2 + 0.5 + mu)
     )
 
 
-def _describe(level: _Level, shape: int, mu: float) -> Floats:
+def _describe(width: _Width, shape: int, mu: float) -> Floats:
     """A table's probabilities, and the slopes of their logarithms along log2 Σ and μ / Σ."""
     delta = 0.05
 
     def log_p(octaves: float, shift: float) -> Floats:
-        return np.log(level.probabilities(member(level.sigma * 2**octaves, shape), mu + shift * level.sigma))
+        return np.log(width.probabilities(member(width.sigma * 2**octaves, shape), mu + shift * width.sigma))
 
     slopes = [log_p(delta, 0) - log_p(-delta, 0), log_p(0, delta) - log_p(0, -delta)]
     return np.array([np.exp(log_p(0, 0)), *np.divide(slopes, 2 * delta)])
@@ -127,7 +127,7 @@ def _describe(level: _Level, shape: int, mu: float) -> Floats:
 
 def _describe_stop(index: int) -> Floats:
     """Symbol 1 says that the rest of the block is zero."""
-    stop = 1 / (1 + np.exp((lanes.STOP_EVEN - index) / lanes.STOP_UNIT))
+    stop = 1 / (1 + np.exp((units.STOP_EVEN - index) / units.STOP_UNIT))
     described = np.zeros((3, SYMBOLS))
     described[0, :2] = 1 - stop, stop
     return described

@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 from dctcodec.analysis import laplace
-from dctcodec.entropy.family import sigma_of_mean
+from dctcodec.distributions.family import sigma_of_mean
 
 every_width = pytest.mark.parametrize("sigma", [0.15, 1, 6.5])
 INTEGERS = np.arange(-200, 201)

@@ -11,7 +11,7 @@ import pytest
 import dctcodec
 from dctcodec.batch.cluster import TASKS_PER_THREAD
 from dctcodec.batch.running import run_jobs
-from dctcodec.batch.sources import Source
+from dctcodec.batch.sources import InputFile
 from tests.batch.jobs import Sleepy
 from tests.files import COMMAND, jpeg_file, put, tree
 from tests.libraries import make_library, snapshot
@@ -130,7 +130,7 @@ def test_a_library_goes_there_and_back_through_a_scheduler_without_dctcodec(run,
 
 @pytest.mark.usefixtures("worker")
 def test_a_file_that_only_shared_a_dying_worker_is_tried_again_alone(scheduler):
-    jobs = [Sleepy(Source(name, 0, (0, 0)), None) for name in ("innocent", "killer", "later")]
+    jobs = [Sleepy(InputFile(name, 0, (0, 0)), None) for name in ("innocent", "killer", "later")]
     outcomes = {job.source.path: outcome for job, outcome in run_jobs(jobs, 1, scheduler)}
     assert [name for name, outcome in outcomes.items() if outcome.status == "failed"] == ["killer"]
     assert len(outcomes) == 3

@@ -5,7 +5,7 @@ import pytest
 from dctcodec.batch.forecast import Forecast
 from dctcodec.batch.job import Previewable
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.batch.sources import Source
+from dctcodec.batch.sources import InputFile
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Shrink(Previewable):
 
 
 def test_a_small_sample_speaks_for_all_and_thumbnails_do_not_speak_for_photos():
-    thumbnails = [Shrink(Source("", 5000, (0, 0)), None, 0.2)] * 5000
-    photos = [Shrink(Source("", 3_000_000, (0, 0)), None, 0.6 + index / 1000) for index in range(200)]
+    thumbnails = [Shrink(InputFile("", 5000, (0, 0)), None, 0.2)] * 5000
+    photos = [Shrink(InputFile("", 3_000_000, (0, 0)), None, 0.6 + index / 1000) for index in range(200)]
     forecast = Forecast()
     for job in thumbnails + photos:
         forecast.add(job)

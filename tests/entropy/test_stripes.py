@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from dctcodec.coefficients import Layout
 from dctcodec.entropy.stripes import stripe_layouts, stripe_rows
-from dctcodec.models.lanes import lane_count
+from dctcodec.models.units import lane_count
 
 STEPS = np.ones(64, np.uint16)
 FACTORS = st.tuples(st.integers(1, 4), st.integers(1, 4))

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from dctcodec.entropy.family import kappa_of_shape, member, sigma_of_mean
+from dctcodec.distributions.family import kappa_of_shape, member, sigma_of_mean
 from dctcodec.entropy.tables import ESCAPE, shipped_tables
 from dctcodec.entropy.wavefront import Wavefront
 from dctcodec.entropy.writer import Writer
-from dctcodec.models.lanes import LAPLACE_SHAPE, SHAPE_COUNT, Lanes, lane_count
 from dctcodec.models.order import Order
-from dctcodec.training.tables import GRID_PENALTY, level_sigmas, log_sigma_values
+from dctcodec.models.units import LAPLACE_SHAPE, SHAPE_COUNT, Lanes, lane_count
+from dctcodec.training.tables import GRID_PENALTY, log_sigma_values, width_sigmas
 
 TABLES = shipped_tables()
 
@@ -38,7 +38,7 @@ def test_every_table_sums_to_one_and_can_code_every_symbol():
 
 
 def test_rounding_sigma_to_the_grid_costs_the_stated_penalty():
-    grid, values = level_sigmas(), np.arange(-400, 401)
+    grid, values = width_sigmas(), np.arange(-400, 401)
     penalties = []
     for sigma in np.geomspace(0.05, 20, 500):
         nearest = grid[np.abs(np.log(grid / sigma)).argmin()]
@@ -64,8 +64,8 @@ def test_coded_size_is_the_entropy_of_the_distribution(log_sigma, mu, shape):
 
 def test_only_wide_distributions_flush_the_bits_of_their_commonest_values():
     flushes = TABLES.flush_bits[:, 0] > 0
-    assert not flushes[level_sigmas() < 2].any()
-    assert flushes[level_sigmas() > 16].all()
+    assert not flushes[width_sigmas() < 2].any()
+    assert flushes[width_sigmas() > 16].all()
     assert TABLES.flush_bits[:, ESCAPE].max() <= 16
 
 

@@ -6,8 +6,9 @@ from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.parse import parse_image
 from dctcodec.jpeg.parts import CodedScan, Recipe
 from dctcodec.limits import MAX_PIXELS
+from dctcodec.registry import MODEL_BY_NAME
 
-MODEL = "paper"
+MODEL = MODEL_BY_NAME["fast"]
 
 
 def round_trip(original):

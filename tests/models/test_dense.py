@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from dctcodec.models.dense import Dense
 from dctcodec.models.parameters import Layer
 

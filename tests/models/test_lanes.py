@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dctcodec.models.lanes import diagonals, lane_count
+from dctcodec.models.units import diagonals, lane_count
 
 
 @given(st.integers(1, 12), st.integers(1, 12))

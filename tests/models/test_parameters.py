@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from dctcodec.models.parameters import VALUE_LIMIT, Layer, shipped_weights
 
 

@@ -6,7 +6,7 @@ import pytest
 from dctcodec.pixels import decoder
 from dctcodec.pixels.encoder import quantize_samples
 from dctcodec.pixels.header import Restoration
-from dctcodec.pixels.restoration import load_network, restore
+from dctcodec.pixels.restoration import load_filter, restore
 from dctcodec.pixels.targets import measure_psnr
 
 FILTERS = ["visual", "psnr"]
@@ -22,7 +22,7 @@ def largest_sum(layer, low, high):
 @pytest.mark.parametrize("kind", ["luma", "chroma"])
 @pytest.mark.parametrize("weights", FILTERS)
 def test_no_input_takes_a_sum_out_of_16_bits(weights, kind):
-    network = load_network(weights, kind)
+    network = load_filter(weights, kind)
     gated = 16368 * (2 if kind == "chroma" else 1)
     assert largest_sum(network.analysis, -32760, 32760) < 2**15
     assert largest_sum(network.hidden[0], 0, 23292) < 2**15

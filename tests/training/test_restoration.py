@@ -13,7 +13,7 @@ from dctcodec.pixels.decoder import reconstruct  # noqa: E402
 from dctcodec.pixels.encoder import quantize_samples  # noqa: E402
 from dctcodec.pixels.tunes import VISUAL  # noqa: E402
 from dctcodec.training import fit_restoration, fit_tunes, perceptual  # noqa: E402
-from dctcodec.training.restoration_examples import draw_batch, make_example  # noqa: E402
+from dctcodec.training.restoration_examples import draw_crops, make_example  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -37,9 +37,9 @@ def test_a_fitted_filter_helps_and_its_integers_follow_its_floats(
 
     np.savez(tmp_path / f"{tune}.npz", **filters.export())
     monkeypatch.setattr(restoration, "WEIGHTS_FOLDER", tmp_path)
-    monkeypatch.setattr(restoration, "load_network", restoration.load_network.__wrapped__)
+    monkeypatch.setattr(restoration, "load_filter", restoration.load_filter.__wrapped__)
     image = quantize_samples(original, tune, 40, subsampling)
-    floats = filters(draw_batch([example], 1, 64, random))[0].permute(1, 2, 0).detach().round().byte().numpy()
+    floats = filters(draw_crops([example], 1, 64, random))[0].permute(1, 2, 0).detach().round().byte().numpy()
     assert psnr(floats[1:-1, 1:-1], reconstruct(image.header, image.planes)[1:-1, 1:-1]) > 50
 
 

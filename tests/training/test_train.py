@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from dctcodec.models.parameters import read_arrays, weights_from_arrays
 
 from dctcodec.entropy import decode_coefficients, encode_coefficients
-from dctcodec.models.parameters import read_arrays, weights_from_arrays
 from dctcodec.training import corpus
 from dctcodec.training.paper import fit_width
 from tests.planes import assert_same_values, layouts_of, photo_planes
@@ -78,9 +78,10 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
 def test_the_integer_model_costs_what_training_thought(model, photo):
     torch = pytest.importorskip("torch")
     from dctcodec.models.parameters import shipped_weights
+    from dctcodec.training.recipes import SCHEDULES
+
     from dctcodec.training.batch import Batch
     from dctcodec.training.network import FloatNetwork
-    from dctcodec.training.recipes import RECIPES
     from dctcodec.training.records import chroma_records, luma_records
     from dctcodec.training.soap import Soap
 
@@ -88,7 +89,7 @@ def test_the_integer_model_costs_what_training_thought(model, photo):
     shipped, planes = shipped_weights(model), photo_planes(photo, 90, "444")
     arrays, bits = {"centre": shipped.luma.centre.weights[0]}, 0
     records = luma_records(planes, shipped.luma), chroma_records(planes, shipped.chroma)
-    for recipe, part in zip(RECIPES[model], records, strict=True):
+    for recipe, part in zip(SCHEDULES[model], records, strict=True):
         net = FloatNetwork(replace(recipe, rates=(0, 0, 0)), arrays["centre"] / 1024)
         batch, optimizer = Batch(part, recipe.order), Soap(net.parameters())
         untrained = net(batch).sum().item()

@@ -13,7 +13,7 @@ from dctcodec.analysis.likelihood import KAPPAS, LAPLACE, ShapeFit, mean_powers
 from dctcodec.analysis.regression import LinearModel, Moments
 from dctcodec.bench.metrics import Pixels
 from dctcodec.coefficients import UNZIGZAG
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 from dctcodec.report import Line, LinePlot, Section
 
 _GIVEN, _PREDICTED = UNZIGZAG[1], UNZIGZAG[2]

@@ -13,7 +13,7 @@ from dctcodec.analysis.laplace import saving_from_errors
 from dctcodec.analysis.predictive import EDGE_INPUTS, EDGES, NOTHING, QUALITIES, Coder, fit_coder
 from dctcodec.analysis.regression import LinearModel, Moments
 from dctcodec.bench.metrics import Pixels
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 from dctcodec.report import Line, LinePlot, Section, Table
 
 _FIXED, _ONE, _FULL = "fixed σ", "one feature (VH)", "all 16 magnitudes"

@@ -10,11 +10,11 @@ from dctcodec.analysis.experiments.figures import NOT_GIVEN, beside_paper
 from dctcodec.analysis.holdout import Split
 from dctcodec.analysis.laplace import LG_E, flush_penalty, golomb_penalty
 from dctcodec.analysis.penalties import alphabet_penalty, cell_penalties, paper_grid
-from dctcodec.entropy.epd import Floats
-from dctcodec.entropy.grid import curvature, sigma_grid
+from dctcodec.distributions.epd import Floats
+from dctcodec.distributions.grid import curvature, sigma_grid
 from dctcodec.entropy.tables import shipped_tables
 from dctcodec.report import Line, LinePlot, Section, Table
-from dctcodec.training.tables import GRID_PENALTY, level_sigmas
+from dctcodec.training.tables import GRID_PENALTY, width_sigmas
 
 _PAPER_PENALTY = 1 / 300
 _LOWEST, _HIGHEST = 0.1, 200
@@ -113,7 +113,7 @@ class Coding:
 
 def run(splits: Sequence[Split] = ()) -> Coding:
     best = minimize_scalar(lambda ratio: golomb_penalty(_WIDE, ratio * _WIDE), bounds=(0.1, 2))
-    sigmas = level_sigmas()
+    sigmas = width_sigmas()
     shown = sigmas[sigmas <= _HIGHEST]
     return Coding(
         grids={

@@ -18,7 +18,7 @@ from dctcodec.analysis.quantizers import (
     uniform_quantizer,
 )
 from dctcodec.bench.metrics import PSNR, Curve, Pixels, bjontegaard_rate, psnr_of_error
-from dctcodec.entropy.epd import Epd, Floats
+from dctcodec.distributions.epd import Epd, Floats
 from dctcodec.report import Line, LinePlot, Section, Table
 
 _SOURCE = Epd(0.5)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from dctcodec.analysis.blocks import as_mosaic, as_square
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 from dctcodec.report import Grid, Table
 
 NOT_GIVEN = "-"

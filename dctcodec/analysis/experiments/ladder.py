@@ -16,7 +16,7 @@ from dctcodec.analysis.holdout import Images, Split, held_out
 from dctcodec.analysis.predictive import EDGES, EDGES_AND_BLOCK, NOTHING, QUALITIES, Coder, fit_coder
 from dctcodec.analysis.regression import LinearModel
 from dctcodec.bench.metrics import Pixels, psnr_of_error
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 from dctcodec.registry import MODEL_NAMES
 from dctcodec.report import Section, Table
 from dctcodec.standard_tables import LUMA, scaled_table

@@ -13,7 +13,7 @@ from dctcodec.analysis.predictive import EDGE_INPUTS, EDGES, EDGES_AND_BLOCK, NO
 from dctcodec.analysis.regression import LinearModel, Moments
 from dctcodec.bench.metrics import Pixels
 from dctcodec.coefficients import ZIGZAG
-from dctcodec.entropy.epd import Floats
+from dctcodec.distributions.epd import Floats
 from dctcodec.report import Grid, Section
 
 _NONE, _TWO, _ALL, _EDGES = "nothing", "2 values at the same position", "all 4×64", "8+8 edge pixels"

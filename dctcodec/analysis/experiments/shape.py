@@ -12,7 +12,7 @@ from dctcodec.analysis.laplace import uniform_distortion, uniform_rate
 from dctcodec.analysis.likelihood import HALF, KAPPAS, LAPLACE, ShapeFit, mean_powers
 from dctcodec.analysis.quantizers import uniform_quantizer
 from dctcodec.bench.metrics import Pixels
-from dctcodec.entropy.epd import Epd, Floats
+from dctcodec.distributions.epd import Epd, Floats
 from dctcodec.report import Line, LinePlot, Section, Table
 
 _ASSUMED = {"Laplace": LAPLACE, "κ = 0.5": HALF, "best κ": None}

@@ -1,0 +1,79 @@
+"""From the coefficient data to its planes, a stripe at a time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dctcodec import binary
+from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, Plane, blank_planes
+from dctcodec.legacy import refinement
+from dctcodec.legacy.lanes import Lanes, lane_count
+from dctcodec.legacy.parameters import Weights, shipped_weights
+from dctcodec.legacy.reader import Reader
+from dctcodec.legacy.stripe import Guidance, plane_model
+from dctcodec.legacy.wavefront import Wavefront
+from dctcodec.parallel import map_ordered
+from dctcodec.registry import Model
+
+_STRIPE_BLOCKS = 1 << 17
+_ON_LATTICES = b"\x01"
+"""A plain stripe starts with a length that is a multiple of 4."""
+
+
+def decode_coefficients(data: bytes, planes: Coefficients, model: Model, workers: int) -> None:
+    """Fill in `planes`."""
+    weights, stripes = shipped_weights(model), _stripes(planes)
+    parts = binary.Reader(data, "the coefficient data")
+    coded = [*(parts.sized() for _ in stripes[1:]), parts.rest()]
+    list(map_ordered(lambda i: _decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)), workers))
+
+
+def _stripes(planes: Coefficients) -> list[Coefficients]:
+    """As views of `planes`."""
+    blocks = sum(plane.layout.rows * plane.layout.cols for plane in planes)
+    units = max(-(-plane.layout.rows // plane.layout.vertical) for plane in planes)
+    count = -(-blocks // _STRIPE_BLOCKS)
+    count = min(count + count % 2, units) if count > 1 else 1
+
+    def part(plane: Plane, stripe: int) -> Plane:
+        first, end = (units * cut // count * plane.layout.vertical for cut in (stripe, stripe + 1))
+        values = plane.values[first:end]
+        return Plane(replace(plane.layout, rows=len(values)), values)
+
+    return [tuple(part(plane, stripe) for plane in planes) for stripe in range(count)]
+
+
+def _decode_stripe(weights: Weights, stripe: bytes, planes: Coefficients) -> None:
+    if not stripe.startswith(_ON_LATTICES):
+        reader = Reader(stripe)
+        _run_model(planes, weights, reader)
+    else:
+        parts = binary.Reader(stripe[1:], "a stripe")
+        coarse = blank_planes([_coarse_layout(plane.layout, parts.take(64)) for plane in planes])
+        reader = Reader(parts.rest())
+        _run_model(coarse, weights, reader)
+        for levels, plane in zip(coarse, planes, strict=True):
+            _refine(levels, plane, reader)
+    reader.close()
+
+
+def _coarse_layout(layout: Layout, lattice: bytes) -> Layout:
+    steps = STEP_ONE * np.frombuffer(lattice, np.uint8).astype(np.uint16)
+    return replace(layout, steps=np.where(steps, steps, layout.steps))
+
+
+def _run_model(planes: Coefficients, weights: Weights, reader: Reader) -> None:
+    guidance = Guidance()
+    for plane in planes:
+        if plane.values.size:
+            model, lanes = plane_model(weights, plane.layout, guidance)
+            Wavefront(model, reader, lanes).run(plane.values)
+        guidance.planes.append(plane)
+
+
+def _refine(levels: Plane, plane: Plane, reader: Reader) -> None:
+    if plane.values.size and (levels.layout.steps != plane.layout.steps).any():
+        lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols), refinement.ORDER)
+        Wavefront(refinement.Refinement(levels, plane.layout, lanes), reader, lanes).run(plane.values)
+    else:
+        plane.values[:] = levels.values
