@@ -3,13 +3,12 @@
 import os
 from collections.abc import MutableSequence
 
-import numpy._core._multiarray_umath as numpy_core
+from dctcodec.vectors.cpu import runs_avx2
 
 
 def uses_avx2() -> bool:
     """Whether the AVX2 builds run. `DCTCODEC_BASELINE=1` turns them off; the bytes are the same."""
-    features: dict[str, bool] = getattr(numpy_core, "__cpu_features__", {})
-    return features.get("AVX2", False) and os.environ.get("DCTCODEC_BASELINE") != "1"
+    return runs_avx2() and os.environ.get("DCTCODEC_BASELINE") != "1"
 
 
 def prefer_avx2(package_path: MutableSequence[str]) -> None:

@@ -1,0 +1,2 @@
+cdef extern from "cpu.h" nogil:
+    bint v_runs_avx2()
