@@ -20,7 +20,6 @@ from cython.cimports.dctcodec.entropy.lookup import (
     value_of,
 )
 from cython.cimports.dctcodec.models.memory import Memory
-from numpy.typing import NDArray
 
 from dctcodec.entropy.streams import Streams
 from dctcodec.errors import Damaged
@@ -32,8 +31,8 @@ ZEROS = cython.declare(cython.short[16], [0] * 16)
 EACH_LANE = cython.declare(cython.short[16], list(range(16)))
 
 
-@cython.cfunc
-def _start(rans: cython.pointer[vec.Rans], streams: Sequence[bytes], memory: Memory) -> object:
+def start_streams(rans: cython.pointer[vec.Rans], streams: Sequence[bytes], memory: Memory) -> object:
+    """Point a zeroed `rans` at copies of the streams' words, which `memory` owns."""
     stream: cython.int
     for stream, words in enumerate(streams):
         # A coder's state has no leading zero word.
@@ -48,37 +47,8 @@ def _start(rans: cython.pointer[vec.Rans], streams: Sequence[bytes], memory: Mem
     return None
 
 
-@cython.cfunc
-def _is_empty(rans: cython.pointer[vec.Rans], stream: cython.int) -> cython.bint:
+def is_empty(rans: cython.pointer[vec.Rans], stream: cython.int) -> cython.bint:
     return rans.state[stream] == 0 and rans.next[stream] < rans.first[stream]
-
-
-@cython.final
-@cython.cclass
-class SymbolReader:
-    """One stream, as model ids 1 to 3 have it. `read` takes `tables[:count]` and fills `symbols[:count]`."""
-
-    _memory: Memory
-    _lookup: Lookup
-    _rans: vec.Rans
-    _tables = cython.declare(cython.const_int[::1])
-    _symbols = cython.declare(cython.int[::1])
-
-    def __init__(self, words: bytes) -> None:
-        self._memory, self._lookup = Memory(), shipped_lookup()
-        _start(cython.address(self._rans), [words], self._memory)
-
-    def bind(self, tables: NDArray[np.int32], symbols: NDArray[np.int32]) -> None:
-        self._tables, self._symbols = tables, symbols
-
-    def read(self, count: cython.Py_ssize_t) -> None:
-        i: cython.Py_ssize_t
-        for i in range(count):
-            bounds: cython.p_const_int = self._lookup.bounds + SYMBOLS * self._tables[i]
-            self._symbols[i] = vec.rans_symbol(cython.address(self._rans), 0, bounds)
-
-    def is_empty(self) -> bool:
-        return bool(_is_empty(cython.address(self._rans), 0))
 
 
 @cython.final
@@ -102,7 +72,7 @@ class WordReader(Channel):
         super().__init__(knows_values=False)
         self._memory, self._lookup = Memory(), shipped_lookup()
         self._streams = len(streams.words)
-        _start(cython.address(self._rans), streams.words, self._memory)
+        start_streams(cython.address(self._rans), streams.words, self._memory)
         padded = np.frombuffer(streams.flushed + bytes(_PADDING), np.uint8)
         self._flushed = cython.cast(cython.p_uchar, self._memory.hold(padded))
         self._end = 8 * len(streams.flushed)
@@ -112,7 +82,7 @@ class WordReader(Channel):
         """rANS decodes on from an empty stream, so all that shows damage is what is left over."""
         stream: cython.int
         for stream in range(self._streams):
-            self.broken |= not _is_empty(cython.address(self._rans), stream)
+            self.broken |= not is_empty(cython.address(self._rans), stream)
         if self.broken or self._end - self._position >= 8 or self._peek(self._position):
             raise Damaged(BROKEN)
 

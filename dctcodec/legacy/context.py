@@ -7,13 +7,14 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.edges import Edges
+from cython.cimports.dctcodec.legacy.guides import Guides
+from cython.cimports.dctcodec.legacy.lanes import Diagonal
 from numpy.typing import NDArray
 
 from dctcodec import aligned
 from dctcodec.coefficients import UNZIGZAG, Layout
-from dctcodec.legacy.edges import Edges
-from dctcodec.legacy.guides import Guides
-from dctcodec.legacy.lanes import Diagonal, Lanes
+from dctcodec.legacy.lanes import Lanes
 from dctcodec.legacy.parameters import CHROMA_CONTEXT, LUMA_CONTEXT, Layer
 from dctcodec.models.constants import constants
 
@@ -36,8 +37,6 @@ def step_magnitudes(steps: NDArray[np.uint16]) -> NDArray[np.integer]:
     return table.take(steps >> 1, mode="clip")
 
 
-@cython.final
-@cython.cclass
 class Context:
     """`features` is `int16[lanes, LUMA_CONTEXT or CHROMA_CONTEXT]`.
 
@@ -45,33 +44,11 @@ class Context:
     `guides` follows the earlier planes; the first plane has none.
     """
 
-    features = cython.declare(object, visibility="readonly")
-    magnitudes = cython.declare(object, visibility="readonly")
-    edges = cython.declare(object, visibility="readonly")
-    guides = cython.declare(object, visibility="readonly")
-    _features = cython.declare(cython.short[:, ::1])
-    _magnitudes = cython.declare(cython.short[:, ::1])
-    _values = cython.declare(cython.const_short[:, ::1])
-    _known = cython.declare(cython.const_short[:, ::1])
-    _level = cython.declare(cython.const_int[::1])
-    _innovations = cython.declare(cython.const_short[:, :, ::1])
-    _gains = cython.declare(cython.const_int[:, ::1])
-    # [row, col % 4]: a finished block's magnitudes, then the running mean that includes them
-    _history = cython.declare(cython.short[:, :, ::1])
-    _nothing = cython.declare(cython.short[::1])
-    # 2³⁰ / step
-    _inverse_steps = cython.declare(cython.const_longlong[::1])
-    _inverse_edge_steps = cython.declare(cython.const_longlong[::1])
-    _table = cython.declare(cython.const_short[::1])
-    _cols: cython.Py_ssize_t
-    _guide_count: cython.Py_ssize_t
-
     def __init__(
         self, layout: Layout, guidance: Sequence[NDArray[np.int16]], centre: Layer, lanes: Lanes
     ) -> None:
         """`guidance` holds the `innovations` of up to two earlier planes."""
         self.edges = Edges(layout, lanes.values)
-        self._values = lanes.values
         self._known, self._level = self.edges.known, self.edges.level
         self._guide_count = len(guidance)
         if self._guide_count:
@@ -91,7 +68,7 @@ class Context:
         self._table = constants().magnitude
         self._cols = layout.cols
 
-    def begin(self, diagonal: Diagonal) -> None:
+    def begin(self, diagonal: Diagonal) -> cython.void:
         self.edges.begin(diagonal)
         if self._guide_count:
             self.guides.begin(diagonal)
@@ -104,7 +81,7 @@ class Context:
             if self._guide_count:
                 self._add_guides(lane)
 
-    def finish(self, diagonal: Diagonal) -> None:
+    def finish(self, diagonal: Diagonal) -> cython.void:
         self.edges.finish(diagonal)
         if self._guide_count:
             self.guides.finish(diagonal)
@@ -116,19 +93,13 @@ class Context:
             row: cython.Py_ssize_t = first_row + lane
             kept: cython.p_short = cython.address(self._history[row, (index - 2 * row) & 3, 0])
             own: cython.p_short = cython.address(self._magnitudes[lane, 0])
-            block: cython.p_const_short = cython.address(self._values[lane, 0])
             features: cython.p_short = cython.address(self._features[lane, 0])
-            dc: cython.short = own[0]
             for k in range(64):
-                # The quantizer may have dropped a tail that the model has already seen.
-                kept[k] = own[k] * (block[k] != 0)
+                kept[k] = own[k]
                 own[k] = 0
-            kept[0] = dc
             for k in range(64):
                 kept[64 + k] = (3 * features[4 * k + 3] + kept[k] + 1) >> 2
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _add_neighbours(
         self, lane: cython.Py_ssize_t, row: cython.Py_ssize_t, col: cython.Py_ssize_t
     ) -> cython.void:
@@ -165,8 +136,6 @@ class Context:
         features[FACTS + 2] = 256 * (row == 0)
         features[FACTS + 3] = 256 * (not has_up_right)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _add_edges(self, lane: cython.Py_ssize_t) -> cython.void:
         signs: cython.p_short = cython.address(self._features[lane, EDGE_SIGNS])
         magnitudes: cython.p_short = cython.address(self._features[lane, EDGE_MAGNITUDES])
@@ -177,8 +146,6 @@ class Context:
         for i in range(48):
             signs[i] = magnitudes[i] * (1 - 2 * (edges[i] < 0))
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _add_guides(self, lane: cython.Py_ssize_t) -> cython.void:
         features: cython.p_short = cython.address(self._features[lane, GUIDES])
         guide: cython.Py_ssize_t
@@ -189,8 +156,5 @@ class Context:
                 features[2 * k + guide] = self._magnitude(innovations[k], self._inverse_steps[k])
             self._features[lane, FACTS + 5 + guide] = self._gains[lane, guide]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def _magnitude(self, value: cython.int, inverse_step: cython.longlong) -> cython.short:
         return self._table[min((max(value, -value) * inverse_step + (1 << 26)) >> 27, 8184)]

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dctcodec import binary
 from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, Plane, blank_planes
-from dctcodec.legacy import refinement
-from dctcodec.legacy.lanes import Lanes, lane_count
-from dctcodec.legacy.parameters import Weights, shipped_weights
-from dctcodec.legacy.reader import Reader
-from dctcodec.legacy.stripe import Guidance, plane_model
-from dctcodec.legacy.wavefront import Wavefront
+from dctcodec.legacy import paper, refinement
+from dctcodec.legacy.guides import innovations
+from dctcodec.legacy.lanes import Lanes, PlaneModel, lane_count
+from dctcodec.legacy.learned import LearnedModel
+from dctcodec.legacy.parameters import Layer, PaperWeights, Weights, shipped_weights
+from dctcodec.legacy.wavefront import Reader, Wavefront
 from dctcodec.parallel import map_ordered
 from dctcodec.registry import Model
 
@@ -63,10 +64,10 @@ def _coarse_layout(layout: Layout, lattice: bytes) -> Layout:
 
 
 def _run_model(planes: Coefficients, weights: Weights, reader: Reader) -> None:
-    guidance = Guidance()
+    guidance = _Guidance()
     for plane in planes:
         if plane.values.size:
-            model, lanes = plane_model(weights, plane.layout, guidance)
+            model, lanes = _plane_model(weights, plane.layout, guidance)
             Wavefront(model, reader, lanes).run(plane.values)
         guidance.planes.append(plane)
 
@@ -77,3 +78,31 @@ def _refine(levels: Plane, plane: Plane, reader: Reader) -> None:
         Wavefront(refinement.Refinement(levels, plane.layout, lanes), reader, lanes).run(plane.values)
     else:
         plane.values[:] = levels.values
+
+
+class _Guidance:
+    """The finished planes of a stripe. Each later plane is guided by the first and by the one before it."""
+
+    def __init__(self) -> None:
+        self.planes: list[Plane] = []
+        self._made: dict[tuple[int, ...], NDArray[np.int16]] = {}
+
+    def for_plane(self, layout: Layout, centre: Layer) -> list[NDArray[np.int16]]:
+        guides = sorted({0, len(self.planes) - 1}) if self.planes else []
+        keys = [(guide, layout.rows, layout.cols, layout.horizontal, layout.vertical) for guide in guides]
+        # Cb and Cr usually share a grid, and so what is made from luma.
+        self._made = {
+            key: self._made[key] if key in self._made else innovations(self.planes[key[0]], layout, centre)
+            for key in keys
+        }
+        return list(self._made.values())
+
+
+def _plane_model(weights: Weights, layout: Layout, guidance: _Guidance) -> tuple[PlaneModel, Lanes]:
+    size = lane_count(layout.rows, layout.cols)
+    if isinstance(weights, PaperWeights):
+        lanes = Lanes(size, paper.ORDER)
+        return paper.PaperModel(weights, layout, lanes), lanes
+    network = weights.chroma if guidance.planes else weights.luma
+    lanes = Lanes(size, network.order)
+    return LearnedModel(network, layout, guidance.for_plane(layout, network.centre), lanes), lanes

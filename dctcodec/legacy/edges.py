@@ -2,20 +2,18 @@
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.lanes import Diagonal
+from cython.cimports.dctcodec.legacy.layers import Dense
 from numpy.typing import NDArray
 
 from dctcodec import aligned
 from dctcodec.coefficients import Layout
-from dctcodec.legacy.dense import Dense
-from dctcodec.legacy.lanes import Diagonal
 from dctcodec.legacy.parameters import EDGE_COUNT, VALUE_LIMIT, Layer
 from dctcodec.models.constants import constants
 
 LIMIT = cython.declare(cython.int, VALUE_LIMIT)
 
 
-@cython.final
-@cython.cclass
 class Edges:
     """Keeps the edges of finished blocks, and hands each new block those around it.
 
@@ -27,19 +25,6 @@ class Edges:
     up-left. Brightness is relative to `level`, and a block outside the stripe gives zeros. The other 64
     start as zeros, for a model to fill with the block's own coefficients.
     """
-
-    known = cython.declare(object, visibility="readonly")
-    level = cython.declare(object, visibility="readonly")
-    _known = cython.declare(cython.short[:, ::1])
-    _level = cython.declare(cython.int[::1])
-    _steps = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.const_short[:, ::1])
-    _blocks = cython.declare(cython.short[:, ::1])
-    _fresh = cython.declare(cython.short[:, ::1])
-    # [row, col % 4]: no block looks further back.
-    _history = cython.declare(cython.short[:, :, ::1])
-    _cols: cython.Py_ssize_t
-    _extract: Dense
 
     def __init__(self, layout: Layout, values: NDArray[np.int16]) -> None:
         """`values`, `int16[lanes, 64]`, is where a diagonal's quantized blocks are when it finishes."""
@@ -54,14 +39,14 @@ class Edges:
         self._cols = layout.cols
         self._extract = Dense(Layer.linear(constants().edges), blocks).store_into(fresh, -LIMIT, LIMIT)
 
-    def begin(self, diagonal: Diagonal) -> None:
+    def begin(self, diagonal: Diagonal) -> cython.void:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         lane: cython.Py_ssize_t
         for lane in range(diagonal.count):
             self._gather(lane, first_row + lane, index - 2 * (first_row + lane))
 
-    def finish(self, diagonal: Diagonal) -> None:
+    def finish(self, diagonal: Diagonal) -> cython.void:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         count: cython.Py_ssize_t = diagonal.count
@@ -82,8 +67,6 @@ class Edges:
             for k in range(32):
                 kept[k] = fresh[k]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _gather(self, lane: cython.Py_ssize_t, row: cython.Py_ssize_t, col: cython.Py_ssize_t) -> cython.void:
         known: cython.p_short = cython.address(self._known[lane, 0])
         i: cython.Py_ssize_t
@@ -110,6 +93,7 @@ class Edges:
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _copy_edge(
     target: cython.p_short, edge: cython.p_short, count: cython.Py_ssize_t, level: cython.int

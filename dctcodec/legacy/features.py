@@ -2,14 +2,15 @@
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.context import Context
+from cython.cimports.dctcodec.legacy.lanes import Diagonal
+from cython.cimports.dctcodec.legacy.layers import Dense
 from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import UNZIGZAG, ZIGZAG, Layout
-from dctcodec.legacy.context import Context, step_magnitudes
-from dctcodec.legacy.dense import Dense
-from dctcodec.legacy.guides import Guides
-from dctcodec.legacy.lanes import Diagonal, Lanes
+from dctcodec.legacy.context import step_magnitudes
+from dctcodec.legacy.lanes import Lanes
 from dctcodec.legacy.parameters import LUMA_CONTEXT, VALUE_LIMIT, Network
 from dctcodec.models.constants import constants
 
@@ -23,8 +24,6 @@ LOWER_NEIGHBOURS = np.array(
 """`int32[2, 64]`: the positions one frequency lower across, and down; 64 where there is none."""
 
 
-@cython.final
-@cython.cclass
 class Features:
     """Values here are in steps with 8 fraction bits, and DC is relative to `origin`, `int32[lanes]`.
 
@@ -32,39 +31,6 @@ class Features:
     `observe` fills `observed`, `int16[sites, 4]`: the magnitude of the value and of its distance from the
     first candidate, each without and with its sign.
     """
-
-    candidates = cython.declare(object, visibility="readonly")
-    observed = cython.declare(object, visibility="readonly")
-    origin = cython.declare(object, visibility="readonly")
-    _candidates = cython.declare(cython.int[:, ::1])
-    _observed = cython.declare(cython.short[:, ::1])
-    _origin = cython.declare(cython.int[::1])
-    _local = cython.declare(cython.short[:, :])
-    _last_nonzero = cython.declare(cython.int[::1])
-
-    _active = cython.declare(cython.const_int[::1])
-    _values = cython.declare(cython.const_short[:, ::1])
-    _context = cython.declare(cython.const_short[:, ::1])
-    _magnitudes = cython.declare(cython.short[:, ::1])
-    _known = cython.declare(cython.short[:, ::1])
-    _level = cython.declare(cython.const_int[::1])
-    _innovations = cython.declare(cython.const_short[:, :, ::1])
-    _gains = cython.declare(cython.const_int[:, ::1])
-    # Sixteenths of a level, with 10 fraction bits
-    _linear_sums = cython.declare(cython.const_int[:, ::1])
-    _linear_count: cython.Py_ssize_t
-    _plain_from: cython.Py_ssize_t
-    _linear: Dense
-    _guides: Guides | None
-
-    _steps = cython.declare(cython.const_int[::1])
-    # 2³⁰ / step
-    _inverse_steps = cython.declare(cython.const_longlong[::1])
-    _step_magnitudes = cython.declare(cython.const_short[::1])
-    _lower = cython.declare(cython.const_int[:, ::1])
-    _last_stop = cython.declare(cython.const_int[::1])
-    _group_index = cython.declare(cython.const_int[::1])
-    _table = cython.declare(cython.const_short[::1])
 
     def __init__(
         self, network: Network, layout: Layout, context: Context, lanes: Lanes, local: NDArray[np.int16]
@@ -91,13 +57,15 @@ class Features:
         self._linear_count, self._plain_from = network.candidates, network.order.plain_from
         self._table = constants().magnitude
 
-    def begin(self, diagonal: Diagonal) -> None:
+    def begin(self, diagonal: Diagonal) -> cython.void:
         lane: cython.Py_ssize_t
         for lane in range(diagonal.count):
             self._origin[lane] = (self._level[lane] * self._inverse_steps[0]) >> 22
             self._last_nonzero[lane] = 0
 
-    def describe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def describe(
+        self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
         linear_count: cython.Py_ssize_t = self._linear_count if k < self._plain_from else 1
         self._linear.run_part(self._group_index[k], count, size * linear_count, 48 + k)
         guided: cython.bint = self._guides is not None
@@ -133,7 +101,7 @@ class Features:
                 if guided:
                     self._describe_guides(lane, position, local, candidates + linear_count)
 
-    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         limit: cython.longlong = LIMIT
         slot: cython.Py_ssize_t
         position: cython.Py_ssize_t
@@ -164,9 +132,6 @@ class Features:
         if self._guides is not None:
             self._guides.observe(k, size, count)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def _describe_guides(
         self, lane: cython.Py_ssize_t, k: cython.Py_ssize_t, local: cython.p_short, candidates: cython.p_int
     ) -> cython.void:
@@ -180,8 +145,5 @@ class Features:
             local[13 + guide] = self._gains[lane, guide]
         local[15] = self._magnitude(candidates[2])
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
     def _magnitude(self, value: cython.int) -> cython.short:
         return self._table[min((max(value, -value) + 16) >> 5, 8184)]

@@ -1,10 +1,8 @@
 """What a model and the entropy coder exchange, for the blocks of one diagonal at a time."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Protocol
-
+import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.lanes import Diagonal
 
 from dctcodec import aligned
 from dctcodec.legacy.order import Order
@@ -22,28 +20,20 @@ STOP_EVEN = 9 * STOP_UNIT
 STOP_COUNT = 2 * STOP_EVEN + 1
 """The odds that the rest of a block is zero travel as `STOP_EVEN + STOP_UNIT * ln(odds)`."""
 
-SCORE_BITS = 7
 SCORE_LIMIT = 511
 
 
-@dataclass(frozen=True)
-class Diagonal:
-    """Blocks that don't depend on each other: lane i has row `first_row + i`, column `index - 2 * row`.
-
-    Each row runs two blocks behind the one above, so the block up and to the right is known.
-    """
-
-    index: int
-    first_row: int
-    count: int
+def diagonal_count(rows: cython.Py_ssize_t, cols: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    return cols + 2 * (rows - 1)
 
 
-def diagonals(rows: int, cols: int) -> Iterator[Diagonal]:
-    for index in range(cols + 2 * (rows - 1)):
-        first_row = max(0, (index - cols + 2) // 2)
-        count = min(rows - 1, index // 2) - first_row + 1
-        if count > 0:
-            yield Diagonal(index, first_row, count)
+def diagonal_at(index: cython.Py_ssize_t, rows: cython.Py_ssize_t, cols: cython.Py_ssize_t) -> Diagonal:
+    """In a plane of one column, every other diagonal is empty."""
+    diagonal = cython.declare(Diagonal)
+    diagonal.index = index
+    diagonal.first_row = max(0, (index - cols + 2) >> 1)
+    diagonal.count = min(rows - 1, index >> 1) - diagonal.first_row + 1
+    return diagonal
 
 
 def lane_count(rows: int, cols: int) -> int:
@@ -69,29 +59,27 @@ class Lanes:
         # From the model: μ in 1/256 of a step, the others in the units above.
         self.mu, self.log_sigma, self.shape, self.stop = np.zeros((4, self.sites), np.int32)
 
-        # Inside the coder. `place` is 64 * lane + position. A value is `centre + direction * residue`, and
-        # the residue gives the symbol, by the runs of the table's `level`.
-        self.place, self.table, self.level = np.zeros((3, self.sites), np.int32)
-        self.centre, self.direction, self.symbol = np.zeros((3, self.sites), np.int32)
-
         # Back to the model: the slopes of the coded symbol's log-probability along log2 Σ and along μ / Σ,
-        # with `SCORE_BITS` fraction bits.
+        # with 7 fraction bits.
         self.sigma_score, self.mu_score = np.zeros((2, self.sites), np.int32)
 
 
-class PlaneModel(Protocol):
+class PlaneModel:
     """A model at work on one plane of one stripe. A group is the `size` positions from k on."""
 
-    def begin(self, diagonal: Diagonal) -> None: ...
+    def begin(self, diagonal: Diagonal) -> cython.void:
+        """Gather what the finished blocks tell about these."""
 
-    def predict_stops(self, k: int, count: int) -> None:
-        """Fill `stop`."""
+    def predict_stops(
+        self, k: cython.Py_ssize_t, stop: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
+        """Fill `Lanes.stop`, for the order's `stop`-th stop, which is before position k."""
 
-    def predict(self, k: int, size: int, count: int) -> None:
+    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         """Fill `mu`, `log_sigma` and `shape`."""
 
-    def observe(self, k: int, size: int, count: int) -> None:
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         """Take in the group's `values`, and the scores."""
 
-    def finish(self, diagonal: Diagonal) -> None:
+    def finish(self, diagonal: Diagonal) -> cython.void:
         """The blocks in `values` are complete."""

@@ -9,17 +9,17 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.context import Context
+from cython.cimports.dctcodec.legacy.features import Features
+from cython.cimports.dctcodec.legacy.lanes import Diagonal, PlaneModel
+from cython.cimports.dctcodec.legacy.layers import Adaptation, Dense
 from cython.cimports.libc.string import memcpy
 from numpy.typing import NDArray
 
 from dctcodec import aligned
 from dctcodec.coefficients import Layout
 from dctcodec.legacy import lanes as units
-from dctcodec.legacy.adaptation import Adaptation
-from dctcodec.legacy.context import Context
-from dctcodec.legacy.dense import Dense
-from dctcodec.legacy.features import Features
-from dctcodec.legacy.lanes import Diagonal, Lanes
+from dctcodec.legacy.lanes import Lanes
 from dctcodec.legacy.parameters import ACTIVATION_LIMIT, LOCAL_COUNT, STATE_LIMIT, Network
 from dctcodec.models.constants import constants
 
@@ -39,18 +39,17 @@ LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 
 @cython.final
 @cython.cclass
-class LearnedModel:
-    """A `PlaneModel`."""
-
+class LearnedModel(PlaneModel):
     _context: Context
     _features: Features
-    _trunk: list[Dense]
+    # From the context to the first state, in one layer or two
+    _trunk: Dense
+    _second_trunk: Dense | None
     _hidden: Dense | None
     _hidden_units: cython.Py_ssize_t
     _head: Dense
     _plain_from: cython.Py_ssize_t
     _stop_layer: Dense
-    _stops: tuple[int, ...]
     _adaptation: Adaptation
     _adapts_gates: cython.bint
 
@@ -80,26 +79,23 @@ class LearnedModel:
     def __init__(
         self, network: Network, layout: Layout, guidance: Sequence[NDArray[np.int16]], lanes: Lanes
     ) -> None:
-        self._stops, self._plain_from = network.order.stops, network.order.plain_from
+        self._plain_from = network.order.plain_from
         self._active = lanes.active
-        self._mu, self._log_sigma, self._shape, self._stop = (
-            lanes.mu,
-            lanes.log_sigma,
-            lanes.shape,
-            lanes.stop,
-        )
+        self._mu, self._log_sigma = lanes.mu, lanes.log_sigma
+        self._shape, self._stop = lanes.shape, lanes.stop
         self._sigma_score, self._mu_score = lanes.sigma_score, lanes.mu_score
         self._sigma, self._inverse_sigma = constants().sigma, constants().inverse_sigma
         self._update = aligned.copy(network.update * np.array([[4], [4], [4], [4], [1]], np.int16))
 
         self._context = Context(layout, guidance, network.centre, lanes)
-        self._trunk = []
+        trunk = []
         source = self._context.features
         for depth, layer in enumerate(network.trunk, start=1):
             target = aligned.zeros((lanes.size, layer.outputs), np.int16)
             low, high = (-STATE_LIMIT, STATE_LIMIT) if depth == len(network.trunk) else (0, ACTIVATION_LIMIT)
-            self._trunk.append(Dense(layer, source).store_into(target, low, high))
+            trunk.append(Dense(layer, source).store_into(target, low, high))
             source = target
+        self._trunk, self._second_trunk = trunk[0], trunk[1] if len(trunk) > 1 else None
         self._state = source
 
         width = source.shape[1]
@@ -126,20 +122,32 @@ class LearnedModel:
         self._stop_layer = Dense(network.stop, head_inputs)
         self._outputs, self._stop_outputs = self._head.sums, self._stop_layer.sums
 
-    def begin(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin(self, diagonal: Diagonal) -> cython.void:
         self._context.begin(diagonal)
         self._features.begin(diagonal)
-        for layer in self._trunk:
-            layer.run(0, diagonal.count)
+        self._trunk.run(0, diagonal.count)
+        if self._second_trunk is not None:
+            self._second_trunk.run(0, diagonal.count)
 
-    def predict_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict_stops(
+        self, k: cython.Py_ssize_t, stop: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
         self._fill_inputs(k, 1, count)
-        self._stop_layer.run(self._stops.index(k), count)
+        self._stop_layer.run(stop, count)
         site: cython.Py_ssize_t
         for site in range(count):
             self._stop[site] = min(max(self._stop_outputs[site, 0] >> 15, 0), LAST_STOP)
 
-    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         self._fill_inputs(k, size, count)
         gate_count: cython.Py_ssize_t = self._candidates.shape[1] if k < self._plain_from else 1
         self._head.run_sites(k, size, count, GATES + gate_count)
@@ -166,7 +174,10 @@ class LearnedModel:
                 mu += self._origin[site]
             self._mu[site] = min(max(mu, -0x800000), 0x7FFF00)
 
-    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         self._score(count * size)
         self._adaptation.learn(k, size, count)
         self._features.observe(k, size, count)
@@ -183,11 +194,18 @@ class LearnedModel:
                     size,
                 )
 
-    def finish(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def finish(self, diagonal: Diagonal) -> cython.void:
         self._context.finish(diagonal)
 
     @cython.cfunc
-    def _fill_inputs(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> object:
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _fill_inputs(
+        self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
         self._features.describe(k, size, count)
         rectified = cython.declare(cython.short[32])
         most_active: cython.short = MOST_ACTIVE
@@ -203,9 +221,9 @@ class LearnedModel:
                     memcpy(cython.address(self._inputs[slot * size + i, 32 * part]), rectified, 64)
         if self._hidden is not None:
             self._hidden.run_sites(k, size, count, self._hidden_units)
-        return None
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def _score(self, sites: cython.Py_ssize_t) -> cython.void:
         """The chain rule, from μ and Σ back to the head's outputs."""
@@ -222,6 +240,7 @@ class LearnedModel:
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _move_state(
     state: cython.p_short,
@@ -230,7 +249,7 @@ def _move_state(
     observed: cython.p_const_short,
     size: cython.Py_ssize_t,
 ) -> cython.void:
-    """32 units of one lane, over a group. `Network.fits_integers` shows that 16 bits are enough."""
+    """32 units of one lane, over a group. With the shipped weights, 16 bits are enough."""
     most_state: cython.short = MOST_STATE
     # A local copy, which the compiler can keep in registers.
     moved = cython.declare(cython.short[32])
@@ -259,6 +278,7 @@ def _move_state(
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _scaled(weight: cython.short, feature: cython.short) -> cython.short:
     """The product over 2¹⁵, rounded, in the form that compilers know as one instruction."""
@@ -267,6 +287,7 @@ def _scaled(weight: cython.short, feature: cython.short) -> cython.short:
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _clamp(value: cython.short, low: cython.short, high: cython.short) -> cython.short:
     return min(max(value, low), high)

@@ -6,16 +6,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-DIAGONALS = (0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54)
-"""The starts that make a group of each diagonal of a block, and one of the last four."""
-
 
 @dataclass(frozen=True)
 class Order:
-    """Zigzag positions go in groups. Those of one group are predicted together, without seeing each other.
-
-    That saves calls, and costs little along one diagonal of the block, where frequencies hardly interact.
-    """
+    """Zigzag positions go in groups. Those of one group are predicted together, without seeing each other."""
 
     starts: tuple[int, ...] = tuple(range(64))
     """Each group's first position."""
@@ -31,11 +25,6 @@ class Order:
     @property
     def widest(self) -> int:
         return max(map(len, self.groups))
-
-    @property
-    def group_start(self) -> NDArray[np.int32]:
-        """For each position, the first of its group."""
-        return np.repeat(np.array(self.starts, np.int32), [len(group) for group in self.groups])
 
     @property
     def last_stop(self) -> NDArray[np.int32]:

@@ -2,13 +2,14 @@
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.edges import Edges
+from cython.cimports.dctcodec.legacy.lanes import Diagonal, PlaneModel
+from cython.cimports.dctcodec.legacy.layers import Dense
 from numpy.typing import NDArray
 
 from dctcodec import aligned
 from dctcodec.coefficients import Layout
-from dctcodec.legacy.dense import Dense
-from dctcodec.legacy.edges import Edges
-from dctcodec.legacy.lanes import Diagonal, Lanes
+from dctcodec.legacy.lanes import Lanes
 from dctcodec.legacy.order import Order
 from dctcodec.legacy.parameters import EDGE_COUNT, VALUE_LIMIT, Layer, PaperWeights
 from dctcodec.models.constants import constants
@@ -19,7 +20,7 @@ BORDER = np.r_[0:8, 16:24]
 """Where `Edges.known` has the left column and the upper row."""
 STEP_OCTAVES = 7
 ORDER = Order(stops=(3, 10, 21, 36))
-"""The stops are not in the paper. They halve the symbols, for a little size."""
+"""The stops are not in the paper."""
 
 
 def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
@@ -29,8 +30,8 @@ def step_octave(steps: NDArray[np.uint16]) -> NDArray[np.intp]:
 
 @cython.final
 @cython.cclass
-class PaperModel:
-    """A `PlaneModel`. It takes the positions one by one, and does not adapt."""
+class PaperModel(PlaneModel):
+    """It takes the positions one by one, and does not adapt."""
 
     _edges: Edges
     _centre_layer: Dense
@@ -74,25 +75,36 @@ class PaperModel:
         self._stop_of_width = weights.stop
         self._log_sigma_of_mean = constants().log_sigma_of_mean
 
-    def begin(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin(self, diagonal: Diagonal) -> cython.void:
         self._edges.begin(diagonal)
         self._centre_layer.run(0, diagonal.count)
         lane: cython.Py_ssize_t
         i: cython.Py_ssize_t
         for lane in range(diagonal.count):
             for i in range(8):
-                self._magnitudes[lane, i] = abs(self._known[lane, i])
-                self._magnitudes[lane, 8 + i] = abs(self._known[lane, 16 + i])
+                left: cython.int = self._known[lane, i]
+                up: cython.int = self._known[lane, 16 + i]
+                self._magnitudes[lane, i], self._magnitudes[lane, 8 + i] = max(left, -left), max(up, -up)
 
-    def predict_stops(self, k: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict_stops(
+        self, k: cython.Py_ssize_t, stop: cython.Py_ssize_t, count: cython.Py_ssize_t
+    ) -> cython.void:
         """The narrower the next coefficient, the likelier that none follows."""
         self.predict(k, 1, count)
-        stop: cython.Py_ssize_t = ORDER.stops.index(k)
         site: cython.Py_ssize_t
         for site in range(count):
             self._stop[site] = self._stop_of_width[stop, self._log_sigma[site] >> 3]
 
-    def predict(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         inverse_step: cython.longlong = self._inverse_steps[k]
         beta: cython.p_const_short = cython.address(self._width[k, 0])
         site: cython.Py_ssize_t
@@ -117,12 +129,18 @@ class PaperModel:
             self._log_sigma[site] = self._log_sigma_of_mean[scale, min(mean >> 4 * scale, 511)]
             self._shape[site] = self._shapes[k]
 
-    def observe(self, k: cython.Py_ssize_t, size: int, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         site: cython.Py_ssize_t
         for site in range(count):
             lane: cython.Py_ssize_t = self._active[site]
             residue: cython.longlong = self._values[lane, k] - ((self._mu[site] + 128) >> 8)
             self._magnitudes[lane, 16 + k] = min(max(residue, -residue) * self._steps[k], LIMIT)
 
-    def finish(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def finish(self, diagonal: Diagonal) -> cython.void:
         self._edges.finish(diagonal)

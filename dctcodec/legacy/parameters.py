@@ -13,9 +13,8 @@ from dctcodec.registry import Model
 
 WEIGHT_BITS = 10
 """Fraction bits of a weight."""
-FEATURE_BITS = 8
-"""Fraction bits of features and activations."""
 ACTIVATION_LIMIT = 4095
+"""Features and activations have 8 fraction bits."""
 STATE_LIMIT = 8191
 VALUE_LIMIT = 16383
 """Dequantized coefficients, in sixteenths of a level, are clamped to ± this."""

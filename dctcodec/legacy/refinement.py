@@ -3,21 +3,23 @@
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.legacy.lanes import Diagonal, PlaneModel
 
 from dctcodec.coefficients import Layout, Plane
 from dctcodec.legacy import lanes as units
-from dctcodec.legacy.lanes import Diagonal, Lanes
-from dctcodec.legacy.order import DIAGONALS, Order
+from dctcodec.legacy.lanes import Lanes
+from dctcodec.legacy.order import Order
 
-ORDER = Order(DIAGONALS)
+ORDER = Order(starts=(0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54))
+"""A group for each diagonal of a block, and one for the last four. Without stops, lanes keep their places."""
 
 LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 
 
 @cython.final
 @cython.cclass
-class Refinement:
-    """A `PlaneModel` without weights. μ is the lattice point, and log Σ a sum of two terms that it learns.
+class Refinement(PlaneModel):
+    """It has no weights. μ is the lattice point, and log Σ a sum of two terms that it learns.
 
     The noise around the points comes from rounding pixels, which is even, and from clipping them, which is
     local. So one term goes by position, and one by how noisy this block and its neighbours have been.
@@ -60,7 +62,10 @@ class Refinement:
         self._score_sums, self._uses = np.zeros((2, 192), np.int32)
         self._used = np.zeros((lanes.sites, 2), np.int32)
 
-    def begin(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin(self, diagonal: Diagonal) -> cython.void:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         lane: cython.Py_ssize_t
@@ -76,10 +81,10 @@ class Refinement:
             around: cython.int = self._history[row + 1, (col - 1) & 3] + self._history[row, col & 3]
             self._noise_class_around[lane] = _noise_class(around, 128)
 
-    def predict_stops(self, k: int, count: int) -> None:
-        """There are none, so lanes keep their places."""
-
-    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def predict(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         lane: cython.Py_ssize_t
         position: cython.Py_ssize_t
         site: cython.Py_ssize_t = 0
@@ -99,7 +104,10 @@ class Refinement:
                 self._log_sigma[site] = log_sigma * self._is_coarser(position)
                 site += 1
 
-    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def observe(self, k: cython.Py_ssize_t, size: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.void:
         lane: cython.Py_ssize_t
         position: cython.Py_ssize_t
         term: cython.Py_ssize_t
@@ -120,7 +128,10 @@ class Refinement:
                 self._terms[term] = min(max(moved, -4096), 8192)
                 self._score_sums[term], self._uses[term] = 0, 0
 
-    def finish(self, diagonal: Diagonal) -> None:
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def finish(self, diagonal: Diagonal) -> cython.void:
         index: cython.Py_ssize_t = diagonal.index
         first_row: cython.Py_ssize_t = diagonal.first_row
         lane: cython.Py_ssize_t
@@ -129,6 +140,7 @@ class Refinement:
 
     @cython.cfunc
     @cython.inline
+    @cython.nogil
     @cython.exceptval(check=False)
     def _is_coarser(self, position: cython.Py_ssize_t) -> cython.bint:
         return self._coarse_steps[position] != self._steps[position]
@@ -136,6 +148,7 @@ class Refinement:
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _noise_class(noise: cython.int, positions: cython.int) -> cython.int:
     """0 to 7: none, then by octaves of the mean, from under half a sixteenth of a level."""

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from dctcodec.models.dense import Dense
-from dctcodec.models.parameters import Layer
+
+from dctcodec.legacy.layers import Dense
+from dctcodec.legacy.parameters import Layer
 
 RANDOM = np.random.default_rng(0)
 LAYER = Layer(
