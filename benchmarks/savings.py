@@ -35,9 +35,17 @@ def packed(arguments: argparse.Namespace) -> Table:
         total = run.total(name)
         return f"{total.saving:.1%}" + (f" ({total.refused} refused)" if total.refused else "")
 
+    def least_lead(run: bench.Recompression, name: str) -> str:
+        ours, lepton = ([each for each in run.packings if each.codec == who] for who in (name, "lepton"))
+        return f"{min((b.size - a.size) / a.original_size for a, b in zip(ours, lepton, strict=True)):+.1%}"
+
     runs = {title: bench.run_recompression(sources, PACKERS, arguments.jobs) for title, sources in columns()}
     rows = [["JPEG bytes", *(f"{run.total('lepton').original_size:,}" for run in runs.values())]]
     rows += [[packer.name, *(cell(run, packer.name) for run in runs.values())] for packer in PACKERS]
+    rows += [
+        [f"{name}: least lead over Lepton on a file", *(least_lead(run, name) for run in runs.values())]
+        for name in OURS
+    ]
     return Table("Bytes saved by recompressing Pillow's JPEGs of the images", ["", *runs], rows)
 
 
@@ -77,7 +85,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("images", type=Path, help="a folder of lossless images")
-    parser.add_argument("--jpegs", nargs="+", type=Path, default=[], help="folders of JPEGs to pack as well")
+    parser.add_argument(
+        "--jpegs", nargs="+", type=Path, default=[], help="JPEGs, or folders of them, to pack as well"
+    )
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("-j", "--jobs", type=int, default=1, help="processes")
     arguments = parser.parse_args()

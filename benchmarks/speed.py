@@ -1,4 +1,4 @@
-"""Speed and memory beside Lepton, JPEG XL and AVIF, against the floors that a release must keep.
+"""Speed and memory beside Lepton, JPEG XL and AVIF, against the bounds that a release should keep.
 
     python benchmarks/speed.py CAMERA_JPEGS KODAK [--only PART ...]
 
@@ -8,13 +8,16 @@ The largest JPEG should have 16 megapixels. Run it on an idle Linux or macOS mac
 import argparse
 import compileall
 import functools
+import math
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -22,11 +25,13 @@ from PIL import Image
 import dctcodec
 from dctcodec import bench
 from dctcodec.bench.views import format_speed
-from dctcodec.entropy import decode_coefficients, encode_coefficients
-from dctcodec.pixels.encoder import quantize_samples
 
 COMMAND = (sys.executable, "-m", "dctcodec")
 IMPORTS = (sys.executable, "-c", "import numpy, click, PIL.Image, constriction")
+
+FLOORS = {"paper": (None, None), "fast": (1.2, 0.85), "standard": (0.7, 0.55), "max": (0.15, None)}
+"""Of Lepton's speed: unpacking, and packing with the check."""
+PACKERS = (*FLOORS, "lepton", "jxl")
 
 # A child's peak memory starts at its parent's, so a small process stands between this one and the command.
 LAUNCHER = """
@@ -64,78 +69,79 @@ class Row:
         return line
 
 
+def _side_by_side(calls: dict[str, Callable[[], object]], repeats: int, **options: Any) -> dict[str, float]:
+    """The median seconds of each call. They take turns, so that all meet the same noise."""
+    rounds = [[bench.timed(call, **options).seconds for call in calls.values()] for _ in range(repeats)]
+    return dict(zip(calls, np.median(rounds, axis=0).tolist(), strict=True))
+
+
 def recompression(inputs: Inputs) -> Iterator[Row]:
     """All the JPEGs, per CPU second."""
-    packers = [bench.packer_named(name) for name in ("dctcodec", "lepton", "jxl")]
-    packings = [
-        bench.measure_packing(source.name, source.path.read_bytes(), packer, inputs.repeats)
-        for source in inputs.jpegs
-        for packer in packers
-    ]
-    run = bench.Recompression(packers, packings, []).taken_by_all()
-    ours, lepton, _ = totals = [run.total(packer.name) for packer in packers]
-    for packer, total in zip(packers, totals, strict=True):
-        yield Row(f"{packer.name}: pack, MP/s", total.pack_speed)
-        yield Row(f"{packer.name}: unpack, MP/s", total.unpack_speed)
-    lepton_both_ways = 1 / (1 / lepton.pack_speed + 1 / lepton.unpack_speed)
-    yield Row("unpack_jpeg, of Lepton's speed", ours.unpack_speed / lepton.unpack_speed, 0.35)
-    yield Row("pack_jpeg with its check, of Lepton's both ways", ours.pack_speed / lepton_both_ways, 0.35)
-
-
-def coefficients(inputs: Inputs) -> Iterator[Row]:
-    """The smallest JPEG's pixels at quality 75, 4:2:0: coefficient coding alone, against all of Lepton."""
-    pixels = inputs.jpegs[0].pixels()
-    lepton = bench.measure_packing(
-        "", bench.codec_named("jpeg-plain").encode(pixels, 75), bench.packer_named("lepton"), inputs.repeats
+    jpegs = [source.path.read_bytes() for source in inputs.jpegs]
+    megapixels = sum(math.prod(Image.open(source.path).size) for source in inputs.jpegs) / 1e6
+    packers = {name: bench.packer_named(f"dctcodec-{name}" if name in FLOORS else name) for name in PACKERS}
+    packed = {name: list(map(packer.pack, jpegs)) for name, packer in packers.items()}
+    if any(list(map(packers[name].unpack, packed[name])) != jpegs for name in PACKERS):
+        sys.exit("a JPEG did not come back")
+    pack = _side_by_side({n: lambda n=n: list(map(packers[n].pack, jpegs)) for n in PACKERS}, inputs.repeats)
+    unpack = _side_by_side(
+        {n: lambda n=n: list(map(packers[n].unpack, packed[n])) for n in PACKERS}, inputs.repeats
     )
-    planes = quantize_samples(np.atleast_3d(pixels), "jpeg", 75, "420").planes
-    layouts = [plane.layout for plane in planes]
-    for model, floor in (("paper", None), ("standard", 0.25), ("max", 0.05)):
-        encoded = bench.timed(encode_coefficients, planes, model, repeats=inputs.repeats)
-        decoded = bench.timed(decode_coefficients, encoded.result, layouts, model, repeats=inputs.repeats)
-        yield Row(f"{model}: encode, of Lepton's speed", lepton.pack_seconds / encoded.seconds, floor)
-        yield Row(f"{model}: decode, of Lepton's speed", lepton.unpack_seconds / decoded.seconds, floor)
+    for name in PACKERS:
+        yield Row(f"{name}: pack, MP/s", megapixels / pack[name])
+        yield Row(f"{name}: unpack, MP/s", megapixels / unpack[name])
+    for name, (unpacking, packing) in FLOORS.items():
+        yield Row(f"{name}: unpack_jpeg, of Lepton's speed", unpack["lepton"] / unpack[name], unpacking)
+        both_ways = pack["lepton"] + unpack["lepton"]
+        yield Row(f"{name}: pack_jpeg with its check, of Lepton's both ways", both_ways / pack[name], packing)
 
 
 def pixels(inputs: Inputs) -> Iterator[Row]:
-    """Lossy coding, per CPU second; the peers and the defaults on every second image."""
-
-    def point(name: str, sources: list[bench.Source], quality: int = 75) -> bench.Point:
-        return bench.run_sweep(sources, bench.Plan([bench.codec_named(name)], [quality])).points(name)[0]
-
-    paper = point("dctcodec-paper-jpeg-420", inputs.jpegs[:1])
-    yield Row("smallest JPEG's pixels, paper, --tune jpeg: encode, MP/s", paper.encode_speed, 8)
-    yield Row("smallest JPEG's pixels, paper, --tune jpeg: decode, MP/s", paper.decode_speed, 8)
-    images = inputs.images[::2]
+    """Lossy coding with the defaults, on every second image, per CPU second."""
+    images = [source.pixels() for source in inputs.images[::2]]
+    megapixels = sum(image.shape[0] * image.shape[1] for image in images) / 1e6
     # AVIF's scale of quality runs lower than the others'.
-    points = {
-        "dctcodec": point("dctcodec", images),
-        "avif": point("avif", images, 60),
-        "jxl": point("jxl", images),
+    codecs = {
+        name: (bench.codec_named(name), quality)
+        for name, quality in (("dctcodec", 75), ("avif", 60), ("jxl", 75))
     }
-    for name, each in points.items():
-        yield Row(f"{name} at {each.bpp:.2f} bits a pixel: encode, MP/s", each.encode_speed)
-        yield Row(f"{name}: decode, MP/s", each.decode_speed, 5 if name == "dctcodec" else None)
-    yield Row("encode, of AVIF's speed", points["dctcodec"].encode_speed / points["avif"].encode_speed, 3)
+    encoded = {
+        name: bench.timed(lambda c=codec, q=quality: [c.encode(image, q) for image in images])
+        for name, (codec, quality) in codecs.items()
+    }
+    calls = {name: lambda n=name: list(map(codecs[n][0].decode, encoded[n].result)) for name in codecs}
+    decode = _side_by_side(calls, 3 * inputs.repeats)
+    for name, files in encoded.items():
+        bpp = 8e-6 * sum(map(len, files.result)) / megapixels
+        yield Row(f"{name} at {bpp:.2f} bits a pixel: encode, MP/s", megapixels / files.seconds)
+        yield Row(f"{name}: decode, MP/s", megapixels / decode[name])
+    yield Row("encode, of AVIF's speed", encoded["avif"].seconds / encoded["dctcodec"].seconds, 3)
+    yield Row("decode, of AVIF's speed", decode["avif"] / decode["dctcodec"], 0.22)
 
 
-def cores(inputs: Inputs) -> Iterator[Row]:
-    """The largest JPEG, by the clock."""
+def threads(inputs: Inputs) -> Iterator[Row]:
+    """The largest JPEG with `fast`: two threads against one, by the clock."""
     jpeg = inputs.jpegs[-1].path.read_bytes()
-    packed = dctcodec.pack_jpeg(jpeg)
-    for function, given, expected in (
-        (dctcodec.pack_jpeg, jpeg, packed),
-        (dctcodec.unpack_jpeg, packed, jpeg),
+    packed = dctcodec.pack_jpeg(jpeg, model="fast")
+    if (dctcodec.pack_jpeg(jpeg, model="fast", workers=2), dctcodec.unpack_jpeg(packed, workers=2)) != (
+        packed,
+        jpeg,
     ):
-        one, two = (
-            bench.timed(
-                functools.partial(function, workers=n), given, repeats=inputs.repeats, clock=time.perf_counter
-            )
-            for n in (1, 2)
-        )
-        if not one.result == two.result == expected:
-            sys.exit(f"{function.__name__} gave other bytes on two cores")
-        yield Row(f"{function.__name__}, two cores against one, same bytes", one.seconds / two.seconds, 1.5)
+        sys.exit("two threads gave other bytes")
+
+    def two_files(workers: int) -> None:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(dctcodec.unpack_jpeg, [packed, packed]))
+
+    tasks: list[tuple[str, Callable[..., object], float | None]] = [
+        ("unpack_jpeg with workers=2", functools.partial(dctcodec.unpack_jpeg, packed), 1.7),
+        ("unpack_jpeg of two files, each on a thread", two_files, 1.7),
+        ("pack_jpeg with workers=2", functools.partial(dctcodec.pack_jpeg, jpeg, model="fast"), None),
+    ]
+    for what, task, floor in tasks:
+        calls = {str(count): functools.partial(task, workers=count) for count in (1, 2)}
+        one, two = _side_by_side(calls, 3 * inputs.repeats, clock=time.perf_counter).values()
+        yield Row(what, one / two, floor)
 
 
 def start(inputs: Inputs) -> Iterator[Row]:
@@ -187,7 +193,7 @@ def _round_trip(image: np.ndarray, path: Path) -> list[list[float]]:
 
 
 PARTS: dict[str, Callable[[Inputs], Iterator[Row]]] = {
-    part.__name__: part for part in (recompression, coefficients, pixels, cores, start, scale)
+    part.__name__: part for part in (recompression, pixels, threads, start, scale)
 }
 
 
@@ -198,7 +204,7 @@ def main() -> None:
     parser.add_argument("jpegs", type=Path, help="a folder of camera JPEGs")
     parser.add_argument("images", type=Path, help="a folder of lossless images")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--repeats", type=int, default=2, help="runs to take the fastest of")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
     parser.add_argument("--megapixels", type=float, default=12, help="of the smaller image in the part scale")
     arguments = parser.parse_args()
     jpegs = [source for source in bench.list_sources(arguments.jpegs) if source.is_jpeg()]

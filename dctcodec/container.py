@@ -128,4 +128,4 @@ def peek_container(head: bytes) -> Container | None:
     reader = Reader(head, "the file")
     model = MODEL_BY_ID.get(reader.take(_HEADER_BYTES)[-1])
     kind, length = chr(reader.byte()), reader.varint()
-    return model and Container(model, (Chunk(kind, reader.rest()[:length]),))
+    return Container(model, (Chunk(kind, reader.rest()[:length]),)) if model else None

@@ -39,5 +39,5 @@ MODELS = (
 )
 MODEL_BY_ID = {model.id: model for model in MODELS}
 MODEL_BY_NAME = {model.name: model for model in MODELS if not model.decode_only}
-"""The model that the encoder writes for each name."""
+"""The model that the encoder writes for each name: the last."""
 MODEL_NAMES = tuple(MODEL_BY_NAME)

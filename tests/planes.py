@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from dctcodec.coefficients import Layout, Plane
+from dctcodec.models.constants import constants
+from dctcodec.models.paper import PaperWeights
+from dctcodec.models.shipped import shipped_weights
 from dctcodec.pixels.encoder import quantize_samples
 from dctcodec.registry import MODEL_BY_NAME
 from tests.files import image_file
@@ -52,3 +55,21 @@ def any_planes(draw, largest=5):
         layout = Layout(rows, cols, steps, *draw(st.tuples(st.integers(1, 4), st.integers(1, 4))))
         planes.append(Plane(layout, values.round().clip(-32768, 32767).astype(np.int16)))
     return tuple(planes)
+
+
+def fixed_predictor(values, log_sigma, shape):
+    """The paper's model, with weights that always give this Σ and shape, μ = 0, and the least odds of a stop.
+
+    But the DC's μ is the base that its neighbours suggest.
+    """
+    means = (np.arange(32, 512) + 0.5) * 16.0 ** np.arange(6)[:, None]
+    mean = means.flat[np.abs(constants().log_sigma_of_mean[:, 32:] - log_sigma).argmin()]
+    shipped = shipped_weights(PAPER)
+    weights = PaperWeights(
+        np.zeros_like(shipped.alpha),
+        np.zeros_like(shipped.beta),
+        np.full_like(shipped.intercept, mean * 16 / 2),
+        np.full_like(shipped.shape, shape),
+        np.zeros_like(shipped.stop),
+    )
+    return weights.predictor(Layout(*values.shape[:2], np.full(64, 16, np.uint16)), ())

@@ -10,13 +10,13 @@ import pytest
 from dctcodec.native import uses_avx2
 
 PROGRAM = """
-import hashlib, sys, dctcodec, dctcodec.models.dense
+import hashlib, sys, dctcodec, dctcodec.models.learned
 from PIL import Image
 image, digest = Image.open(sys.argv[1]).crop((160, 70, 300, 170)), hashlib.sha256()
-for model, tune in (("paper", "jpeg"), ("standard", "visual"), ("max", "psnr")):
+for model, tune in (("paper", "jpeg"), ("fast", "jpeg"), ("standard", "visual"), ("max", "psnr")):
     data = dctcodec.encode(image, model=model, tune=tune)
     digest.update(data + dctcodec.decode(data).tobytes())
-print(digest.hexdigest(), "_avx2" in dctcodec.models.dense.__file__)
+print(digest.hexdigest(), "_avx2" in dctcodec.models.learned.__file__)
 """
 
 
@@ -39,6 +39,10 @@ def usual(outcome):
 @pytest.mark.parametrize("variables", [{"OPENBLAS_NUM_THREADS": "4"}, {"OPENBLAS_CORETYPE": "Nehalem"}])
 def test_blas_changes_nothing(outcome, usual, variables):
     assert outcome(**variables) == usual
+
+
+def test_avx_512_changes_nothing(outcome, usual):
+    assert outcome(DCTCODEC_NO_AVX512="1") == usual
 
 
 @pytest.mark.skipif(

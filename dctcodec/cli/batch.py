@@ -9,11 +9,8 @@ from dctcodec.batch.outcome import Refusal
 from dctcodec.batch.planning import Worklist, check_recipe, writes_to_stdout
 from dctcodec.batch.storage import PIPE, is_stream
 from dctcodec.batch.tasks import Task
-from dctcodec.cli.options import Command
 from dctcodec.cli.runner import Runner
 from dctcodec.cli.terminal import Progress
-
-__all__ = ["Command", "FileOptions"]
 
 _STDOUT = 1
 

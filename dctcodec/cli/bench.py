@@ -11,7 +11,7 @@ from dctcodec.bench.export import benchmark_record, data_files
 from dctcodec.bench.folder import skip_note
 from dctcodec.bench.metrics import METRICS
 from dctcodec.bench.views import benchmark_report
-from dctcodec.cli.batch import Command
+from dctcodec.cli.options import Command
 from dctcodec.cli.reporting import CommaList, Outlet, report_options
 from dctcodec.cli.terminal import Failure, Progress
 from dctcodec.pixels import SUBSAMPLINGS, TUNES
@@ -28,7 +28,9 @@ def _list_option(*names: str, of: Any = str, help: str) -> Callable[[Command], C
 @click.option("--sweep", is_flag=True, help="Take for each codec qualities that cover the useful range.")
 @_list_option("--metrics", "metric_names", of=click.Choice(METRICS), help="psnr, and the slow ssimulacra2.")
 @_list_option("--anchor", "anchor_names", help="Give Bjontegaard rates against these only, not every peer.")
-@_list_option("--model", "models", of=click.Choice(MODEL_NAMES), help="Our models: paper, standard, max.")
+@_list_option(
+    "--model", "models", of=click.Choice(MODEL_NAMES), help="Our models: paper, fast, standard, max."
+)
 @_list_option("--tune", "tunes", of=click.Choice(TUNES), help="Our tunes: visual, psnr, jpeg.")
 @_list_option("--subsampling", "subsamplings", of=click.Choice(SUBSAMPLINGS), help="Ours: 444, 422, 420.")
 @click.option("--lossy", is_flag=True, help="Measure JPEGs as pixels too.")

@@ -60,7 +60,7 @@ model_option = click.option(
     type=click.Choice(list(MODEL_NAMES)),
     default=Settings.model,
     show_default=True,
-    help="max gives the smallest files and is the slowest; paper is the fastest.",
+    help="fast, standard and max go from fastest to smallest; paper is the paper's linear model.",
 )
 
 max_pixels_option = click.option(

@@ -39,8 +39,8 @@ def train(
 ) -> None:
     """Fit a model's weights to the images in and below each FOLDER.
 
-    paper takes about a minute. standard takes half an hour and max over an hour; they need the [train] extra,
-    and keep checkpoints in OUTPUT.checkpoints: run the same command again to go on after an interruption.
+    On one core paper takes about a minute, fast ten, standard half an hour and max over an hour. The last
+    three need the [train] extra, and keep checkpoints in OUTPUT.checkpoints: run the same command to go on.
     """
     from dctcodec.training.output import check_output, write_arrays
     from dctcodec.training.train import TrainingRun, train

@@ -14,7 +14,7 @@ class Channel:
     """
 
     def __init__(self, knows_values: bool = True) -> None:
-        self.knows_values = knows_values
+        self.knows_values, self.broken = knows_values, False
 
     def begin(self, front: cython.pointer[cython.const[Front]]) -> cython.void:
         """A front starts."""

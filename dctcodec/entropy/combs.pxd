@@ -33,10 +33,10 @@ cdef class Combs:
     cdef Lookup _lookup
     cdef Memory _memory
     cdef const unsigned short *_masses
-    cdef Comb _combs[64]
+    cdef Comb *_combs
     cdef Tally *_survey
     cdef readonly object survey
-    cdef LaneTables _tables
+    cdef LaneTables *_tables
     cdef Vectors _centre, _flip, _collapsed
 
     cdef void code_values(

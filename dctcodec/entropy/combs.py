@@ -11,7 +11,7 @@ from functools import cache
 import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
-from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, listed
+from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, LaneTables, listed
 from cython.cimports.dctcodec.entropy.combs import CLASSES, COUNT_BITS, NEAR, OTHER, REACH, Comb, Tally
 from cython.cimports.dctcodec.entropy.lookup import (
     PRECISION,
@@ -48,8 +48,8 @@ def residue_masses() -> NDArray[np.uint16]:
     frequencies = np.take_along_axis(
         tables.frequencies[: tables.first_stop_table], symbols[tables.table_width], 1
     )
-    return np.maximum(frequencies >> (spread[tables.table_width] + PRECISION - MASS_BITS), 1).astype(
-        np.uint16
+    return np.asarray(
+        np.maximum(frequencies >> (spread[tables.table_width] + PRECISION - MASS_BITS), 1), np.uint16
     )
 
 
@@ -68,6 +68,8 @@ class Combs:
             self._masses = cython.cast(cython.p_ushort, memory.hold(residue_masses()))
             self.survey = np.zeros((64, 2, CLASSES), np.int64)
             self._survey = cython.cast(cython.pointer[Tally], memory.hold(self.survey))
+            self._combs = cython.cast(cython.pointer[Comb], memory.zeros(64 * cython.sizeof(Comb)))
+            self._tables = cython.cast(cython.pointer[LaneTables], memory.zeros(cython.sizeof(LaneTables)))
             self._centre, self._flip, self._collapsed = memory.take(1), memory.take(1), memory.take(1)
 
     def code_values(
@@ -114,7 +116,7 @@ class Combs:
         flip: vec.Vector = vec.get(sites.flip, 0)
         value = flipped(value, flip)
         near: cython.uint = self._make_tables(self._combs + k, sites, live)
-        symbols: vec.Vector = channel.code_symbols(cython.address(self._tables), near, _symbols(value))
+        symbols: vec.Vector = channel.code_symbols(self._tables, near, _symbols(value))
         tally = cython.declare(Tally)
         i: cython.int
         for i in range(CLASSES):

@@ -25,8 +25,8 @@ ctypedef struct Sites:
 cdef class Lookup:
     # `Tables.bounds`; and for each `log_sigma`, where its first table starts in them, and its runs.
     cdef const int *bounds
-    cdef const int *first_bounds[544]
-    cdef const Runs *runs[544]
+    cdef const int **first_bounds
+    cdef const Runs **runs
     cdef const short *scores
     cdef int first_stop_table
     cdef Memory _memory

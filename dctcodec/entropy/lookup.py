@@ -24,6 +24,9 @@ class Lookup:
         self.first_stop_table = tables.first_stop_table
         array = aligned.copy(np.hstack([tables.first_rank, tables.flush_bits]))
         runs: cython.pointer[Runs] = cython.cast(cython.pointer[Runs], memory.hold(array))
+        pointers: cython.Py_ssize_t = len(tables.width) * cython.sizeof(cython.p_void)
+        self.first_bounds = cython.cast(cython.pp_const_int, memory.zeros(pointers))
+        self.runs = cython.cast(cython.pointer[cython.pointer[cython.const[Runs]]], memory.zeros(pointers))
         first_tables = tables.first_table.tolist()
         log_sigma: cython.int
         width: cython.int

@@ -141,7 +141,7 @@ class BlockEncoder:
     longest_run: cython.int
 
     buffer: cython.p_uchar
-    out: Output
+    out = cython.declare(Output)
     band: cython.ulonglong
     """Bit k is set for each AC position of the scan."""
     run: cython.int
@@ -279,7 +279,7 @@ class BlockEncoder:
             self._end_run()
         # Copies, which stay in registers: as far as the compiler knows, writing a byte may change any
         # attribute.
-        out: Output = self.out
+        out = cython.declare(Output, self.out)
         codes: cython.p_const_uint = self.codes + table
         counts: cython.p_uint = self.counts + table if self.counts else self.counts
         shift: cython.int = self.shift

@@ -18,6 +18,7 @@ class Adaptation:
     """Each weight is its trained value plus a drift, which starts at zero."""
 
     def __init__(self, network: Network) -> None:
+        self.calm = 0
         self._memory = memory = Memory()
         self._trained = cython.cast(cython.p_short, memory.hold(network.weights))
         self.weights = cython.cast(cython.p_short, memory.hold(network.weights.copy()))

@@ -40,7 +40,8 @@ class Context:
         self.known, self.base, self._block = memory.take(BORDER_SIZE + 64), memory.take(1), memory.take(64)
         self.guide_magnitudes = memory.take(architecture.GUIDES_INPUTS)
 
-        self.summary_layer.inputs, self.guides_layer.inputs = 64, architecture.GUIDES_INPUTS
+        self.summary_layer = vec.Layer(cython.NULL, cython.NULL, 0, 64, 0)
+        self.guides_layer = vec.Layer(cython.NULL, cython.NULL, 0, architecture.GUIDES_INPUTS, 0)
 
         # The summary's `Around`s follow those of the positions, and open the inputs.
         count: cython.Py_ssize_t = architecture.context_size(summary, self.guided)

@@ -62,6 +62,8 @@ class Blocks:
         address: cython.size_t = values.__array_interface__["data"][0]
         self._values, self._first = values, cython.cast(cython.p_short, address)
         self._rows, self._cols = values.shape[:2]
+        self._zeros = [0] * 64
+        self._spare = [0] * 64
 
     def load(self, front: cython.pointer[cython.const[Front]], out: vec.Vectors) -> cython.void:
         self.load_covered(front, 1, 1, 0, 0, out)

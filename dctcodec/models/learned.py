@@ -178,7 +178,7 @@ class Learned(Predictor):
             )
             i: cython.Py_ssize_t
             for i in range(len(network.places[name])):
-                row: Placing = rows[i]
+                row: cython.pointer[Placing] = rows + i
                 layers[row.index] = vec.Layer(
                     self._adaptation.weights + row.weights,
                     bias + row.bias,

@@ -5,4 +5,5 @@ cdef class Memory:
     cdef Vectors _spare
 
     cdef Vectors take(self, Py_ssize_t count) except *
+    cdef void *zeros(self, Py_ssize_t size) except NULL
     cdef void *hold(self, array) except NULL

@@ -18,6 +18,7 @@ class Memory:
 
     def __init__(self) -> None:
         self._arrays: list[NDArray[Any]] = []
+        self._spare = vec.span(cython.NULL, 0)
 
     def take(self, count: cython.Py_ssize_t) -> vec.Vectors:
         """New vectors, all zero."""
@@ -27,6 +28,10 @@ class Memory:
         taken: vec.Vectors = vec.part(self._spare, 0, count)
         self._spare = vec.part(self._spare, count, self._spare.count - count)
         return taken
+
+    def zeros(self, size: cython.Py_ssize_t) -> cython.p_void:
+        """So many new bytes, aligned like a vector."""
+        return self.take(size // cython.sizeof(vec.Vector) + 1).at
 
     def hold(self, array: Any) -> cython.p_void:
         """The address of a contiguous array."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.models.memory import Memory
 from cython.cimports.dctcodec.models.steps import Step, dequantized
@@ -18,14 +19,13 @@ class Steps:
 
     def __init__(self, steps: Any) -> None:
         self._memory = Memory()
-        vectors: vec.Vectors = self._memory.take(64 * cython.sizeof(Step) // cython.sizeof(vec.Vector))
-        self.at = cython.cast(cython.pointer[Step], vectors.at)
-        sizes = steps.tolist()
+        self.at = cython.cast(cython.pointer[Step], self._memory.zeros(64 * cython.sizeof(Step)))
+        sizes = np.minimum(steps, LARGEST_STEP).tolist()
+        self.shift = [14 + (each - 1).bit_length() for each in sizes]
         limit: cython.int = VALUE_LIMIT
         k: cython.int
         for k in range(64):
-            size: cython.int = min(sizes[k], LARGEST_STEP)
-            self.shift[k] = 14 + vec.highest_bit(2 * size - 1)
+            size: cython.int = sizes[k]
             self.at[k].size = vec.splat(size)
             self.at[k].log2 = vec.log2(vec.splat(size))
             self.at[k].most = vec.splat(limit // size)

@@ -32,6 +32,7 @@ def residue_cost(distance: Tensor, log_sigma: Tensor, shape: Tensor, training: b
         cell = place.detach().floor()
         index = index * cells + cell
         offsets.append(place - (cell + 0.5))
+    cost: Tensor
     cost, *slopes = planes.view(-1, 4).index_select(0, index.long()).T.contiguous()
     for slope, offset in zip(slopes, offsets, strict=True):
         cost = torch.addcmul(cost, slope, offset)

@@ -132,10 +132,10 @@ class FloatNetwork(nn.Module):
             )
         return layers
 
-    def forward(self, batch: Batch, weighted: bool = True) -> Tensor:
+    def forward(self, batch: Batch) -> Tensor:
         """The cost of the batch, in nats."""
         sizes = self.sizes
-        weight = batch.weight if weighted else torch.ones(batch.blocks)
+        weight = batch.weight
         features = _Features(batch, self._lower, sizes.guided)
         state = self._first_state(batch, features.around)
         flags, sites = torch.zeros(()), []

@@ -20,9 +20,8 @@ def pixel_art(random: np.random.Generator, photo: Image.Image) -> Image.Image:
         palette = small.quantize(int(2 ** random.uniform(1, 8)), Image.Quantize.FASTOCTREE)
         small = small.quantize(palette=palette, dither=dither).convert("RGB")
     large = small.resize([side * zoom for side in small.size], Image.Resampling.NEAREST)
-    return (
-        large.crop((*random.integers(0, zoom, 2).tolist(), *large.size)) if random.random() < 0.3 else large
-    )
+    left, top = random.integers(0, zoom, 2).tolist() if random.random() < 0.3 else (0, 0)
+    return large.crop((left, top, *large.size))
 
 
 def _colour(random: np.random.Generator) -> tuple[int, ...]:

@@ -5,31 +5,19 @@ import pytest
 
 from dctcodec.distributions.family import kappa_of_shape, member, sigma_of_mean
 from dctcodec.entropy.tables import ESCAPE, shipped_tables
-from dctcodec.entropy.wavefront import Wavefront
-from dctcodec.entropy.writer import Writer
-from dctcodec.models.order import Order
-from dctcodec.models.units import LAPLACE_SHAPE, SHAPE_COUNT, Lanes, lane_count
+from dctcodec.entropy.wavefront import run_plane
+from dctcodec.entropy.writer import WordWriter
+from dctcodec.models.units import LAPLACE_SHAPE, SHAPE_COUNT
 from dctcodec.training.tables import GRID_PENALTY, log_sigma_values, width_sigmas
+from tests.planes import fixed_predictor
 
 TABLES = shipped_tables()
 
 
-class Fixed:
-    """A model that always says the same."""
-
-    def __init__(self, lanes, mu, log_sigma, shape):
-        lanes.mu[:], lanes.log_sigma[:], lanes.shape[:] = mu, log_sigma, shape
-
-    def begin(self, *_):
-        pass
-
-    predict = observe = finish = begin
-
-
-def coded_bits(values, mu, log_sigma, shape):
-    lanes, writer = Lanes(lane_count(*values.shape[:2]), Order()), Writer(values.size // 64)
-    Wavefront(Fixed(lanes, round(256 * mu), log_sigma, shape), writer, lanes).run(values, known=True)
-    return 8 * len(writer.close())
+def coded_bits(values, log_sigma, shape):
+    writer = WordWriter(values.size // 64, 4)
+    run_plane(values, fixed_predictor(values, log_sigma, shape), writer)
+    return 8 * len(bytes(writer.close()))
 
 
 def test_every_table_sums_to_one_and_can_code_every_symbol():
@@ -49,17 +37,29 @@ def test_rounding_sigma_to_the_grid_costs_the_stated_penalty():
 
 
 @pytest.mark.parametrize("shape", [0, LAPLACE_SHAPE, SHAPE_COUNT - 1])
-@pytest.mark.parametrize(
-    ("log_sigma", "mu"), [(90, 0.0), (120, -0.4), (170, 7.25), (230, 0.0), (360, -300.5)]
-)
-def test_coded_size_is_the_entropy_of_the_distribution(log_sigma, mu, shape):
+@pytest.mark.parametrize("log_sigma", [150, 170, 230, 300])
+def test_coded_size_is_the_entropy_of_the_distribution(log_sigma, shape):
+    """The tolerance is for the DC, which is coded around another μ."""
     support = np.arange(-32768, 32768)
-    mass = member(log_sigma_values()[log_sigma], shape).unit_mass(support - mu).clip(1e-300)
+    mass = member(log_sigma_values()[log_sigma], shape).unit_mass(support).clip(1e-300)
     drawn = np.random.default_rng(0).choice(len(support), (20, 40, 64), p=mass / mass.sum())
     entropy = -np.log2(mass[drawn]).sum()
-    assert coded_bits(support[drawn].astype(np.int16), mu, log_sigma, shape) == pytest.approx(
-        entropy, rel=0.012
+    assert coded_bits(support[drawn].astype(np.int16), log_sigma, shape) == pytest.approx(entropy, rel=0.02)
+
+
+@pytest.mark.parametrize(("log_sigma", "fraction"), [(90, 0), (120, 102), (170, 64), (230, 128)])
+def test_a_table_follows_the_fraction_of_mu(log_sigma, fraction):
+    width, residues = TABLES.width[log_sigma], np.arange(-200, 201)
+    table = (
+        TABLES.first_table[width]
+        + SHAPE_COUNT * (fraction * TABLES.fraction_steps[width] + 64 >> 7)
+        + LAPLACE_SHAPE
     )
+    mass = (
+        member(log_sigma_values()[log_sigma], LAPLACE_SHAPE).unit_mass(residues - fraction / 256).clip(1e-300)
+    )
+    symbols = np.searchsorted(TABLES.first_rank[width], 2 * abs(residues) - (residues > 0), "right") - 1
+    assert mass @ TABLES.bits[table, symbols] == pytest.approx(-mass @ np.log2(mass), rel=0.012)
 
 
 def test_only_wide_distributions_flush_the_bits_of_their_commonest_values():

@@ -16,9 +16,10 @@ import dctcodec
 from dctcodec import codec, pixels
 from dctcodec.binary import Reader, varint
 from dctcodec.compression import compress, expand
-from dctcodec.container import MODEL_IDS, Chunk, read_container, write_container
+from dctcodec.container import Chunk, read_container, write_container
 from dctcodec.images import Metadata, Picture, writing
 from dctcodec.images.metadata import PngChunk
+from dctcodec.registry import MODEL_NAMES, MODELS
 from tests.files import ICC, XMP, exif, ramp
 from tests.fuzz.driver import drive
 
@@ -35,7 +36,7 @@ IMAGES = [
     (4, np.uint8, False, "444", 10, "psnr"),
     (4, np.uint8, True, "420", 60, "visual"),
 ]
-SEEDS = list(product(IMAGES, MODEL_IDS))
+SEEDS = list(product(IMAGES, MODEL_NAMES))
 
 
 @cache
@@ -91,7 +92,7 @@ def mutate(container, random):
         case 3:
             chunks[index] = random.choice(seed_container(*random.choice(SEEDS)).chunks)
         case 4:
-            container = replace(container, model=random.choice(list(MODEL_IDS)))
+            container = replace(container, model=random.choice(MODELS))
     return replace(container, chunks=tuple(chunks))
 
 

@@ -1,7 +1,10 @@
-"""Adds the golden files that are missing, and changes none: `python -m tests.golden.make`."""
+"""Adds the golden files that are missing, and changes none: `python -m tests.golden.make`.
+
+Only today's encoder can be run, so the recipes here are for today's model ids. Those for ids 1 to 3 are in
+the history of this script.
+"""
 
 import io
-import itertools
 import json
 from dataclasses import replace
 from functools import partial
@@ -10,91 +13,42 @@ import numpy as np
 from PIL import Image
 
 import dctcodec
-from dctcodec.codec import encode_picture
-from dctcodec.compression import compress
-from dctcodec.container import MODEL_IDS, Chunk, read_container, write_container
-from dctcodec.images import Metadata, Picture
-from dctcodec.images import alpha as A
-from dctcodec.images.metadata import PNG_CHUNKS, PngChunk
-from dctcodec.pixels import Settings
+from dctcodec.binary import Reader
+from dctcodec.container import Chunk, read_container, write_container
+from dctcodec.entropy.stripe import Tools
+from dctcodec.entropy.stripe_encoder import encode_with
+from dctcodec.jpeg.chunks import modelled_container
+from dctcodec.jpeg.parts import Recipe
+from dctcodec.models.shipped import shipped_weights
+from dctcodec.registry import MODEL_BY_NAME
 from tests.golden import results
-from tests.jpeg.samples import BUILDERS, noise, picture, saved
+from tests.jpeg.samples import picture, sample, saved
+from tests.jpeg.support import parsed
 from tests.reference import container as reference
 from tests.reference import decoder
 
 TESTIMAGES = results.FOLDER.parents[1] / "testimages"
+KINDS = (
+    "411",
+    "440",
+    "12-bit",
+    "factors of three",
+    "subsampled luma",
+    "progressive CMYK",
+    "thumbnail",
+    "grey",
+)
 
 
-def encoded(mode="RGB", size=(43, 27), **options):
-    return dctcodec.encode(picture(*size).convert(mode), **options)
+def encoded(mode="RGB", **options):
+    return dctcodec.encode(Image.fromarray(np.asarray(picture(43, 27))).convert(mode), **options)
 
 
-def with_alpha(dtype, channels):
-    samples = np.asarray(picture(27, 19)).astype(dtype) * (np.iinfo(dtype).max // 255)
-    alpha = np.linspace(0, np.iinfo(dtype).max, 27 * 19).reshape(19, 27).astype(dtype)
-    return dctcodec.encode(np.dstack([samples[..., :channels], alpha]), quality=90)
-
-
-def with_metadata():
-    exif = Image.Exif()
-    exif[0x0112] = 6
-    image = picture(16, 16).copy()
-    image.info |= {"icc_profile": b"a profile" * 9, "exif": exif.tobytes(), "xmp": b"<x/>", "dpi": (300, 300)}
-    return dctcodec.encode(image)
-
-
-def with_all_metadata():
-    chunks = tuple(PngChunk(kind, kind.swapcase() * 2) for kind in PNG_CHUNKS)
-    kept = Metadata(b"profile", b"II*\0", b"<x/>", b"\x1c\2\0", b"note", (72.5, 300.0), 1000, chunks)
-    samples = np.asarray(picture(16, 16)) * np.uint16(257)
-    return encode_picture(Picture(samples, None, kept), Settings(), 1)
-
-
-def with_predictor(predictor, dtype):
-    alpha = np.random.default_rng(predictor).integers(0, 9, (19, 27)).cumsum(1).cumsum(0) * 97
-    payload = bytes([predictor]) + compress(A._residues(alpha.astype(dtype), predictor))
-    return changed("A", lambda _: payload, partial(with_alpha, dtype, 3))
-
-
-def wide_tables():
-    steps = [[3 + k * k // 14 for k in range(64)], [5 + k * k // 10 for k in range(64)]]
-    return saved(image=picture(160, 120), qtables=steps)
-
-
-def photo(model):
-    return dctcodec.pack_jpeg((TESTIMAGES / "coffee.jpg").read_bytes(), model=model)
-
-
-def striped(model):
-    """Just over one stripe's worth of blocks, flat but for a band along the cut."""
-    image = Image.new("L", (2904, 2904), 128)
-    image.paste(picture(200, 64).convert("L"), (100, 1416))
-    return dctcodec.encode(image, model=model, tune="jpeg")
-
-
-def changed(kind, change, data=encoded):
-    """A file with one chunk changed, and valid checksums."""
-    container = read_container(data())
-    chunks = (Chunk(kind, change(c.payload)) if c.kind == kind else c for c in container.chunks)
-    return write_container(replace(container, chunks=tuple(chunks)))
-
-
-def with_chunk(kind):
-    container = read_container(encoded())
-    return write_container(replace(container, chunks=(*container.chunks, Chunk(kind, b"later"))))
-
-
-def with_model_id(number):
-    container = replace(read_container(encoded()), model="later")
-    MODEL_IDS["later"] = number
-    try:
-        return write_container(container)
-    finally:
-        del MODEL_IDS["later"]
-
-
-def packed(build=saved, **options):
-    return dctcodec.pack_jpeg(build(), **options)
+def with_tools(jpeg, model, **tools):
+    """Modelled with these tools, whether that pays or not."""
+    image, model = parsed(jpeg), MODEL_BY_NAME[model]
+    data = encode_with(Tools(**tools), shipped_weights(model), image.planes)
+    return write_container(modelled_container(jpeg, model, Recipe(image.parts, image.padded, data)))
 
 
 def saved_twice():
@@ -102,60 +56,76 @@ def saved_twice():
     return saved(image=Image.open(io.BytesIO(once)), quality=95)
 
 
+def wide_tables():
+    steps = [[3 + k * k // 14 for k in range(64)], [5 + k * k // 10 for k in range(64)]]
+    return saved(image=picture(160, 120), qtables=steps)
+
+
+def striped(model, size, **options):
+    """Just over one stripe's worth of blocks, flat but for a band down the image that crosses the cut."""
+    image = Image.new("RGB", size, (120, 130, 140))
+    band = picture(24, 400)
+    for top in range(size[1] // 2 - 400, size[1] // 2 + 400, 400):
+        image.paste(band, (100, top))
+    return dctcodec.encode(image, model=model, tune="jpeg", **options)
+
+
+def changed(change, data=encoded):
+    """A file with its coefficient data changed, and valid checksums."""
+    container = read_container(data())
+    chunks = (Chunk("C", change(c.payload)) if c.kind == "C" else c for c in container.chunks)
+    return write_container(replace(container, chunks=tuple(chunks)))
+
+
 def flipped(data, at):
     return data[:at] + bytes([data[at] ^ 16]) + data[at + 1 :]
 
 
+def with_surplus_word(data):
+    reader = Reader(data[1:], "a stripe")
+    words = b"more" + reader.sized()
+    return data[:1] + bytes([len(words)]) + words + reader.rest()
+
+
+def valid_files(model):
+    combs = (2**64 - 1, 0x5555, 0)
+    lattices = (np.arange(64, dtype=np.uint8) // 2 * 9,) * 2 + (np.zeros(64, np.uint8),)
+    return {
+        **{
+            f"{tune} {subsampling}": partial(encoded, model=model, tune=tune, subsampling=subsampling)
+            for tune, subsampling in (("visual", "420"), ("psnr", "444"), ("jpeg", "422"))
+        },
+        "cmyk": partial(encoded, "CMYK", model=model),
+        "16-bit": lambda: dctcodec.encode(
+            np.asarray(picture(27, 19)) * np.uint16(250), quality=100, model=model
+        ),
+        **{f"jpeg {kind}": lambda kind=kind: with_tools(sample(kind), model) for kind in KINDS},
+        "jpeg 16-bit tables": lambda: with_tools(wide_tables(), model),
+        "jpeg saved twice": lambda: dctcodec.pack_jpeg(saved_twice(), model=model),
+        "jpeg narrow and tall": lambda: with_tools(saved(image=picture(24, 300)), model),
+        "jpeg combs": lambda: with_tools(saved(quality=95), model, combs=combs),
+        "jpeg all tools": lambda: with_tools(
+            saved(quality=98), model, combs=combs, lattices=lattices, thorough=True
+        ),
+        "photo": lambda: dctcodec.pack_jpeg((TESTIMAGES / "coffee.jpg").read_bytes(), model=model),
+        # The first is cut at a multiple of 16 units, and the second anywhere.
+        "stripes": partial(striped, model, (2400, 2400), subsampling="420"),
+        "wide stripes": partial(striped, model, (6000, 472), subsampling="444"),
+    }
+
+
 VALID = {
-    **{
-        f"{model} {tune} {subsampling}": partial(encoded, model=model, tune=tune, subsampling=subsampling)
-        for model, tune, subsampling in itertools.product(
-            MODEL_IDS, ("visual", "psnr", "jpeg"), ("444", "422", "420")
-        )
-    },
-    **{f"quality {quality}": partial(encoded, quality=quality) for quality in (1, 100)},
-    **{f"{model} cmyk": partial(encoded, "CMYK", model=model) for model in MODEL_IDS},
-    **{f"{model} stripes": partial(striped, model) for model in ("paper", "standard")},
-    "grey": partial(encoded, "L"),
-    "one pixel": partial(encoded, size=(1, 1)),
-    "16-bit": lambda: dctcodec.encode(np.asarray(picture(27, 19)) * np.uint16(250), quality=100),
-    "alpha": partial(with_alpha, np.uint8, 3),
-    "16-bit grey alpha": partial(with_alpha, np.uint16, 1),
-    "metadata": with_metadata,
-    "unknown optional chunk": partial(with_chunk, "x"),
-    **{f"jpeg {name}": partial(packed, build) for name, build in BUILDERS.items()},
-    **{f"jpeg {model}": partial(packed, model=model) for model in ("paper", "max")},
-    "all metadata": with_all_metadata,
-    **{
-        f"alpha predictor {predictor} {8 * dtype().itemsize}-bit": partial(with_predictor, predictor, dtype)
-        for predictor, dtype in itertools.product(range(4), (np.uint8, np.uint16))
-    },
-    "jpeg modelled with 16-bit tables": partial(packed, wide_tables, model="max"),
-    **{f"photo {model}": partial(photo, model) for model in MODEL_IDS},
-    **{
-        f"photo {tune}": lambda tune=tune: dctcodec.encode(Image.open(TESTIMAGES / "chelsea.png"), tune=tune)
-        for tune in ("visual", "psnr")
-    },
-    **{f"jpeg saved twice {model}": partial(packed, saved_twice, model=model) for model in ("paper", "max")},
-    "jpeg saved twice": partial(packed, saved_twice),
-    "jpeg stored": partial(packed, lambda: b"\xff\xd8\xff" + noise(300)),
-    "jpeg stored compressed": partial(packed, lambda: b"\xff\xd8\xff" + noise(30) * 90),
+    f"id {model.id} {name}": build
+    for model in MODEL_BY_NAME.values()
+    for name, build in valid_files(model.name).items()
 }
 
 INVALID = {
-    "empty": (bytes, "NotDctFile"),
-    "foreign": (saved, "NotDctFile"),
-    "cut short": (lambda: encoded()[:-9], "Damaged"),
-    "bytes after the end": (lambda: encoded() + b"\0", "Damaged"),
-    "flipped bit": (lambda: flipped(encoded(), 99), "Damaged"),
-    "later version": (lambda: flipped(encoded(), 4), "Unsupported"),
-    "later model": (partial(with_model_id, 255), "Unsupported"),
-    "unknown required chunk": (partial(with_chunk, "X"), "Unsupported"),
-    "second header": (partial(with_chunk, "P"), "Damaged"),
-    "no width": (partial(changed, "P", lambda payload: b"\0" + payload[1:]), "Damaged"),
-    "flushed bits left over": (partial(changed, "C", lambda payload: payload + b"\0"), "Damaged"),
-    "wrong word": (partial(changed, "C", lambda payload: flipped(payload, 20)), "Damaged"),
-    "wrong hash": (partial(changed, "J", lambda payload: flipped(payload, 0), packed), "Damaged"),
+    "later tool": (partial(changed, lambda data: b"\x08" + data[1:]), "Unsupported"),
+    "marks cut short": (partial(changed, lambda data: b"\x01" + data[1:9]), "Damaged"),
+    "word left over in a stream": (partial(changed, with_surplus_word), "Damaged"),
+    "wrong word in a stream": (partial(changed, lambda data: flipped(data, 12)), "Damaged"),
+    "flushed bits left over after the streams": (partial(changed, lambda data: data + b"\0"), "Damaged"),
 }
 
 

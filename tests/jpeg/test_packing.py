@@ -14,6 +14,7 @@ from dctcodec.limits import MAX_PIXELS
 from tests.jpeg.samples import BUILDERS, DQT, SOS, insert, noise, picture, sample, saved, with_exif
 from tests.jpeg.support import MODEL, rebuilt, recipe_of, round_trip, size
 from tests.jpeg.writer import SOI, Drawing, Pass, progression, segment, write
+from tests.planes import MODELS
 
 
 @pytest.mark.parametrize("kind", BUILDERS)
@@ -23,7 +24,7 @@ def test_every_kind_is_modelled_and_comes_back_exactly(kind):
     assert size(container) < len(sample(kind))
 
 
-@pytest.mark.parametrize("model", ["paper", "standard", "max"])
+@pytest.mark.parametrize("model", MODELS)
 def test_every_model_restores_a_photo_and_its_thumbnail(model):
     container = jpeg.pack(sample("thumbnail"), model)
     assert container.model == model
@@ -173,3 +174,9 @@ def test_describe_tells_the_frame_of_modelled_and_stored_files():
 )
 def test_describe_names_the_sampling(kind, sampling):
     assert jpeg.describe(round_trip(sample(kind))).sampling == sampling
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_picture_that_repeats_itself_far_apart_is_no_larger_than_its_stored_form(model):
+    tiled = saved(image=Image.fromarray(np.tile(np.asarray(picture(128, 128)), (6, 2, 1))), quality=92)
+    assert size(jpeg.pack(tiled, model)) <= size(jpeg.store(tiled, model)) < len(tiled) / 2

@@ -10,15 +10,16 @@ import pytest
 from PIL import Image
 
 import dctcodec
-from dctcodec.container import Container
+from dctcodec.container import Chunk, Container, file_size
 from dctcodec.entropy import stripes
 from dctcodec.errors import LimitExceeded, Unsupported
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings, decode_samples, describe, encode_samples
+from dctcodec.registry import MODEL_BY_NAME
 
 
-def encode(samples, workers=1, overhead=0, **options):
+def encode(samples, workers=1, others=(), **options):
     settings = Settings(**options)
-    return Container(settings.model, encode_samples(samples, settings, workers, overhead=overhead))
+    return Container(MODEL_BY_NAME[settings.model], encode_samples(samples, settings, workers, others))
 
 
 def decode(container):
@@ -96,7 +97,7 @@ def test_the_fitted_tunes_beat_jpegs_tables_at_the_same_size(photo, tune):
 
 
 def test_the_model_changes_no_pixel(photo):
-    paper, *others = (decode(encode(photo, model=model)) for model in ("paper", "standard", "max"))
+    paper, *others = (decode(encode(photo, model=model)) for model in MODEL_BY_NAME)
     for other in others:
         np.testing.assert_array_equal(other, paper)
 
@@ -134,7 +135,12 @@ def test_chroma_is_subsampled_only_where_it_has_no_fine_detail(photo):
 @pytest.mark.parametrize("target", [700, 2500, 9000])
 @pytest.mark.parametrize("tune", TUNES)
 def test_a_target_size_is_met_from_below_within_two_percent(photo, tune, target):
-    assert 0.98 * target <= size(encode(photo, tune=tune, target_size=target, overhead=100)) + 100 <= target
+    others = (Chunk("x", bytes(100)),)
+    assert (
+        0.98 * target
+        <= file_size((*encode(photo, tune=tune, target_size=target, others=others).chunks, *others))
+        <= target
+    )
 
 
 def test_a_target_size_beyond_quality_100_gives_quality_100(photo):

@@ -1,14 +1,14 @@
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from dctcodec.models.parameters import read_arrays, weights_from_arrays
 
+from dctcodec.arrays import read_arrays
 from dctcodec.entropy import decode_coefficients, encode_coefficients
+from dctcodec.models import paper
 from dctcodec.training import corpus
 from dctcodec.training.paper import fit_width
-from tests.planes import assert_same_values, layouts_of, photo_planes
+from tests.planes import PAPER, assert_same_values, layouts_of, photo_planes
 
 
 @pytest.fixture(autouse=True)
@@ -36,10 +36,10 @@ def test_least_squares_finds_known_widths_and_keeps_them_non_negative():
 def test_trained_paper_weights_code_a_photo_nearly_as_well_as_the_shipped_ones(run, folder, photo):
     result = run("train", "--model", "paper", "--effort", "0.05", folder)
     assert "2 images to fit on, 1 held out" in result.err
-    weights, planes = weights_from_arrays(read_arrays("paper.npz")), photo_planes(photo)
+    weights, planes = paper.weights_from_arrays(read_arrays("paper.npz")), photo_planes(photo)
     data = encode_coefficients(planes, weights)
     assert_same_values(decode_coefficients(data, layouts_of(planes), weights), planes)
-    assert len(data) < 1.2 * len(encode_coefficients(planes, "paper"))
+    assert len(data) < 1.2 * len(encode_coefficients(planes, PAPER))
 
 
 def test_training_refuses_to_start_without_images_or_over_a_file(run, tmp_path):
@@ -60,10 +60,10 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
     learned = pytest.importorskip("dctcodec.training.learned", exc_type=ImportError)
     train_network = learned.train_network
 
-    def interrupted(recipe, *rest):
-        if recipe.guided:
+    def interrupted(schedule, *rest):
+        if schedule.sizes.name == "chroma":
             raise KeyboardInterrupt
-        return train_network(recipe, *rest)
+        return train_network(schedule, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr(learned, "train_network", interrupted)
@@ -74,29 +74,39 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
     assert [path.name for path in tmp_path.glob("standard*")] == ["standard.npz"]
 
 
-@pytest.mark.parametrize("model", ["standard", "max"])
+@pytest.mark.parametrize("model", ["fast", "standard", "max"])
 def test_the_integer_model_costs_what_training_thought(model, photo):
     torch = pytest.importorskip("torch")
-    from dctcodec.models.parameters import shipped_weights
-    from dctcodec.training.recipes import SCHEDULES
-
+    from dctcodec.entropy.stripe import Tools
+    from dctcodec.entropy.stripe_encoder import encode_with
+    from dctcodec.models.architecture import LINEAR_BITS
+    from dctcodec.models.learned import weights_from_arrays
+    from dctcodec.models.network import Pace
     from dctcodec.training.batch import Batch
+    from dctcodec.training.constants import fixed
+    from dctcodec.training.export import export
+    from dctcodec.training.linear import LeastSquares
     from dctcodec.training.network import FloatNetwork
-    from dctcodec.training.records import chroma_records, luma_records
+    from dctcodec.training.records import record
+    from dctcodec.training.schedules import SCHEDULES
     from dctcodec.training.soap import Soap
 
     torch.manual_seed(0)
-    shipped, planes = shipped_weights(model), photo_planes(photo, 90, "444")
-    arrays, bits = {"centre": shipped.luma.centre.weights[0]}, 0
-    records = luma_records(planes, shipped.luma), chroma_records(planes, shipped.chroma)
-    for recipe, part in zip(SCHEDULES[model], records, strict=True):
-        net = FloatNetwork(replace(recipe, rates=(0, 0, 0)), arrays["centre"] / 1024)
-        batch, optimizer = Batch(part, recipe.order), Soap(net.parameters())
-        untrained = net(batch).sum().item()
+    planes, arrays, bits = photo_planes(photo, 92, "422"), {}, 0
+    for later, schedule in enumerate(SCHEDULES[model]):
+        sizes = schedule.sizes
+        plain = LeastSquares(record(planes, False, sizes.order)).fit(np.arange(32), sizes.order) / 2
+        batch = Batch(
+            record(planes, later, sizes.order, fixed(plain, LINEAR_BITS) if sizes.guided else None),
+            sizes.order,
+        )
+        batch.weight[:] = 1
+        net = FloatNetwork(sizes, [plain])
+        optimizer, untrained = Soap(net.parameters()), net(batch).item()
         for _ in range(9):
-            net(batch).mean().backward()
-            optimizer.step(0.01)
-        trained = net.eval()(batch).sum().item()
+            (net(batch) / batch.blocks).backward()
+            optimizer.step(0.006)
+        trained = net.eval()(batch).item()
         assert trained < 0.9 * untrained
-        arrays, bits = arrays | net.export(), bits + trained / np.log(2)
-    assert 8 * len(encode_coefficients(planes, weights_from_arrays(arrays))) == pytest.approx(bits, rel=0.02)
+        arrays, bits = arrays | export(net, Pace()), bits + trained / np.log(2)
+    assert 8 * len(encode_with(Tools(), weights_from_arrays(arrays), planes)) == pytest.approx(bits, rel=0.02)

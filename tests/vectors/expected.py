@@ -25,7 +25,9 @@ class Script:
     def numbers(self, *shape):
         """Of every size, with many extremes."""
         plain = self.random.integers(-32768, 32768, shape) >> self.random.integers(0, 16, shape)
-        return np.where(self.random.random(shape) < 0.3, self.random.choice([-32768, -1, 0, 32767], shape), plain)
+        return np.where(
+            self.random.random(shape) < 0.3, self.random.choice([-32768, -1, 0, 32767], shape), plain
+        )
 
     def lane_wise(self):
         a, b = self.give(self.numbers(2, 16))
@@ -83,17 +85,26 @@ class Script:
         weights = np.array([random.multinomial(2**24 - 16, random.dirichlet([0.3] * 16)) for _ in range(16)])
         self.give([*(np.cumsum(weights + 1, axis=1) - weights - 1).ravel(), 0], "<i4")
         counts = self.give(random.choice([0, 1, 2, 3, WORDS], 16), "<i4")
-        live = self.give(random.integers(0, 65536, POSITIONS) & random.choice([0xFFFF, 0x0FF0], POSITIONS), "<i4")
+        live = self.give(
+            random.integers(0, 65536, POSITIONS) & random.choice([0xFFFF, 0x0FF0], POSITIONS), "<i4"
+        )
         words = self.give(random.integers(1, 2**32, (16, WORDS + 2)), "<u4").astype(np.uint32)
-        tables = 8 * self.give(random.integers(0, 2, (POSITIONS, 16))) + self.give(random.integers(0, 8, (POSITIONS, 16)))
-        coders = [constriction.stream.stack.AnsCoder(row[1:][:count]) for row, count in zip(words, counts, strict=True)]
+        tables = 8 * self.give(random.integers(0, 2, (POSITIONS, 16))) + self.give(
+            random.integers(0, 8, (POSITIONS, 16))
+        )
+        coders = [
+            constriction.stream.stack.AnsCoder(row[1:][:count])
+            for row, count in zip(words, counts, strict=True)
+        ]
 
         def symbol(stream, table):
             model = constriction.stream.model.Categorical(weights[table].astype(float), perfect=False)
             return coders[stream].decode(model)
 
         for bits, row in zip(live, tables, strict=True):
-            self.expect("rans_lanes", [symbol(i % streams, row[i]) if bits >> i & 1 else -1 for i in range(16)])
+            self.expect(
+                "rans_lanes", [symbol(i % streams, row[i]) if bits >> i & 1 else -1 for i in range(16)]
+            )
         self.expect("rans_symbol", symbol(0, 0))
 
 

@@ -1,4 +1,4 @@
-"""Every version of the vector operations gives what numpy and constriction give, and so the same as the others."""
+"""Every version of the vector operations gives what numpy and constriction give."""
 
 import os
 import platform
@@ -43,7 +43,9 @@ def test_each_operation_gives_its_definition_on_random_input(script, version, tm
     if (compiler is AVX2 and not runs_avx2()) or (runner and not shutil.which(runner[0])):
         pytest.skip("this machine cannot run it")
     probe = built(compiler, Path(__file__).with_name("probe.c"), tmp_path)
-    lines = subprocess.run([*runner, probe], input=script.given, capture_output=True, check=True).stdout.decode()
+    lines = subprocess.run(
+        [*runner, probe], input=script.given, capture_output=True, check=True
+    ).stdout.decode()
     pairs = zip(lines.splitlines(), script.lines, strict=True)
     assert {wanted.split()[0] for line, wanted in pairs if line != wanted} == set()
 
