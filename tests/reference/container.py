@@ -38,7 +38,7 @@ def read_container(data):
     stream = Stream(data)
     assert stream.take(5) == b"\x89DCT\x01", "wrong magic or version"
     model_id = stream.byte()
-    assert model_id in (1, 2, 3), "unknown model"
+    assert 1 <= model_id <= 7, "unknown model"
     covered, chunks = data[:6], []
     while ("Z", b"") not in chunks:
         start = stream.tell()

@@ -7,6 +7,7 @@ from dctcodec.container import read_container
 from dctcodec.images.alpha import unpack_alpha
 from dctcodec.images.metadata import Metadata, PngChunk, pack_metadata
 from tests.files import jpeg_file, ramp
+from tests.planes import PAPER
 from tests.reference import container as reference
 
 
@@ -14,7 +15,7 @@ def test_it_finds_the_same_chunks_and_alpha():
     for data in (dctcodec.pack_jpeg(jpeg_file(), model="paper"), dctcodec.encode(ramp(4), model="paper")):
         model_id, payloads = reference.read_container(data)
         assert (model_id, payloads) == (
-            1,
+            PAPER.id,
             {chunk.kind: chunk.payload for chunk in read_container(data).chunks},
         )
     assert np.array_equal(reference.decode_alpha(payloads["A"], 40, 24, 8), ramp(4)[..., 3])

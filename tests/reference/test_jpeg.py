@@ -4,7 +4,6 @@ import pytest
 from dctcodec import jpeg
 from dctcodec.binary import Reader
 from dctcodec.coefficients import Layout
-from dctcodec.container import MODEL_IDS
 from dctcodec.entropy import decode_coefficients
 from dctcodec.errors import Unsupported
 from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal
@@ -16,7 +15,7 @@ from tests.reference import jpeg as reference
 
 def second_opinion(container):
     (chunk,) = container.chunks
-    return reference.decode_jpeg(chunk.kind, chunk.payload, MODEL_IDS[container.model])
+    return reference.decode_jpeg(chunk.kind, chunk.payload, container.model.id)
 
 
 @pytest.fixture

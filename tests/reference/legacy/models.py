@@ -1,25 +1,16 @@
-"""docs/format/models.md as code, in its order: the models in plain numpy."""
+"""docs/format/legacy/models.md as code, in its order: the models in plain numpy."""
 
-from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
-PACKAGE = Path(__file__).parents[2] / "dctcodec"
+from tests.reference.arrays import load
 
 # (vertical, horizontal) frequency of each zigzag position
 FREQUENCIES = sorted(np.ndindex(8, 8), key=lambda f: (sum(f), f[0] if sum(f) % 2 else f[1]))
 POSITION = {frequency: k for k, frequency in enumerate(FREQUENCIES)}
 NATURAL = [POSITION[frequency] for frequency in np.ndindex(8, 8)]
 IS_DC = np.arange(64) == 0
-
-
-@cache
-def load(name):
-    with np.load(PACKAGE / name) as archive:
-        return {key: array.astype(np.int64) for key, array in archive.items()}
-
 
 CONSTANTS = load("models/weights/constants.npz")
 

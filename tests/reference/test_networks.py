@@ -1,0 +1,70 @@
+"""Networks with random weights, for the sizes and paths that the shipped ones lack."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dctcodec.entropy import encode_coefficients
+from dctcodec.models.architecture import Architecture, Order
+from dctcodec.models.learned import weights_from_arrays
+from tests.planes import any_planes, assert_same_values, photo_planes
+from tests.reference.coefficients import decode_stripe
+from tests.reference.support import whole_planes
+
+DIAGONALS = Order((0, 1, 3, 6, 10, 15, 21, 28, 36, 43, 49, 54), (1, 6, 15, 21, 43, 54))
+UNEVEN = Order((0, 1, 2, 7, 16, 25, 35, 44, 53, 63), (2, 25, 63))
+
+# Order, summary, trunk, state, hidden, candidates.
+SHAPES = {
+    "large": (DIAGONALS, 24, 128, 64, 48, (13,) * 6 + (3,) * 6),
+    "hidden only": (UNEVEN, 4, 0, 12, 8, (3, 1, 5, 1, 7, 3, 1, 1, 13, 3)),
+    "trunk only": (DIAGONALS, 8, 16, 8, 0, (5,) * 12),
+    "bare": (Order(UNEVEN.starts, ()), 4, 0, 4, 0, (1,) * 10),
+}
+
+
+def random_network(architecture, random, strength):
+    """At strength 1 few numbers reach their limits, and at 8 many do."""
+    weights, bias = [], []
+    for layer in architecture.layers:
+        spread = strength * {"head": 100, "stop": 500, "linear": 2000}.get(layer.name, 1000)
+        drawn = random.normal(0, spread / layer.inputs**0.5, (layer.outputs, layer.inputs))
+        offsets = random.normal(0, 30_000, layer.outputs)
+        if layer.name == "head":
+            offsets[:2] += 256 * 32 * 220, 256 * 1024 * 3
+        if layer.name == "stop":
+            offsets += 256 * 128 * 72
+        if layer.name == "linear" and architecture.order.starts[layer.index] % 2:
+            drawn[:, -1] = 0
+        weights.append(drawn.ravel())
+        bias.append(offsets)
+    rates = random.integers(4, 12, 3) * (random.random(3) < 0.8)
+    pace = [*rates, random.integers(0, 6), random.integers(1, 4), random.integers(0, 3)]
+    name = architecture.name
+    return architecture.to_arrays() | {
+        f"{name}.weights": np.concatenate(weights).round().astype(np.int16),
+        f"{name}.bias": np.concatenate(bias).round().astype(np.int32),
+        f"{name}.pace": np.array(pace, np.int32),
+    }
+
+
+def assert_round_trip(planes, shape, seed, strength, guided=True):
+    random = np.random.default_rng(seed)
+    arrays = random_network(Architecture("luma", False, *shape), random, strength)
+    arrays |= random_network(Architecture("chroma", guided, *shape), random, strength)
+    data = encode_coefficients(planes, weights_from_arrays(arrays))
+    assert_same_values(decode_stripe(data, whole_planes(planes), arrays), planes)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("guided", [True, False], ids=["guided", "unguided"])
+def test_any_sizes_decode_a_photo_as_specified(photo, shape, guided):
+    assert_round_trip(photo_planes(photo[:40, :56], 60), SHAPES[shape], 0, 1, guided)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@settings(max_examples=10)
+@given(planes=any_planes(largest=3), seed=st.integers(0, 2**32), strength=st.sampled_from([1, 3, 8]))
+def test_any_sizes_agree_at_the_extremes(planes, shape, seed, strength):
+    assert_round_trip(planes, SHAPES[shape], seed, strength)
