@@ -5,9 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dctcodec.coefficients import Layout, Plane
 from dctcodec.entropy import decode_coefficients as product_decodes
 from dctcodec.entropy import encode_coefficients, stripes
+from dctcodec.entropy.stripe import Tools
+from dctcodec.entropy.stripe_encoder import encode_with
 from dctcodec.errors import Damaged, Unsupported
+from dctcodec.models.shipped import shipped_weights
 from tests.planes import (
     FAST,
     MODELS,
@@ -79,6 +83,26 @@ def test_the_tools_agree_at_the_extremes(planes, model, tools, seed):
     assert_reference_decodes(encode_with_tools(planes, model, tools, seed), planes, model)
 
 
+@pytest.mark.parametrize(("value", "step", "lattice"), [(0, 16, 255), (32767, 65535, 1)])
+def test_lattices_learn_alike_from_exact_and_from_hopeless_predictions(value, step, lattice):
+    """Every block is alike, until the last columns show what was learned."""
+    values = np.full((16, 24, 64), value, np.int16)
+    values[:, 20:] = np.random.default_rng(0).integers(-9, 10, (16, 4, 64))
+    planes = (Plane(Layout(16, 24, np.full(64, step, np.uint16)), values),)
+    data = encode_with(Tools(lattices=(np.full(64, lattice, np.uint8),)), shipped_weights(FAST), planes)
+    assert_reference_decodes(data, planes, FAST)
+
+
+@pytest.mark.parametrize(("horizontal", "vertical"), [(1, 2), (2, 3), (3, 4), (4, 1)])
+def test_guides_saturate_alike_as_they_shrink(horizontal, vertical):
+    random, steps = np.random.default_rng(0), np.ones(64, np.uint16)
+    layouts = Layout(9, 9, steps, horizontal, vertical), Layout(5, 5, steps)
+    planes = [
+        Plane(each, random.choice(np.int16([-32768, 32767]), (each.rows, each.cols, 64))) for each in layouts
+    ]
+    assert_round_trip(tuple(planes), FAST)
+
+
 def test_a_thorough_stripe_calms_down_in_late_fronts():
     planes = (sparse_plane(145, 2),)
     assert_reference_decodes(encode_with_tools(planes, FAST, 4), planes, FAST)
@@ -91,9 +115,9 @@ def test_the_lattices_that_the_encoder_finds_decode_as_specified(photo):
     assert_reference_decodes(data, planes, PAPER)
 
 
-@pytest.mark.parametrize("cols", [2047, 2048], ids=["4 streams", "16 streams"])
-def test_a_stripe_of_32768_blocks_has_16_streams(cols):
-    assert_round_trip((sparse_plane(16, cols, positions=3),), PAPER)
+@pytest.mark.parametrize("shape", [(217, 151), (256, 128)], ids=["32767 blocks", "32768 blocks"])
+def test_a_stripe_has_16_streams_from_32768_blocks_on(shape):
+    assert_round_trip((sparse_plane(*shape, positions=3),), PAPER)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +128,7 @@ def test_both_cut_the_same_stripes(monkeypatch, rows, stripe_blocks, units):
     monkeypatch.setattr(stripes, "STRIPE_BLOCKS", stripe_blocks)
     planes = (sparse_plane(rows, 2, vertical=2), sparse_plane(rows // 2, 1))
     assert cut_units(layouts_of(planes), stripe_blocks) == units
-    assert_round_trip(planes, STANDARD, stripe_blocks=stripe_blocks)
+    assert_round_trip(planes, FAST, stripe_blocks=stripe_blocks)
 
 
 def test_a_plane_and_a_guide_may_have_no_rows_in_a_stripe(monkeypatch):

@@ -64,6 +64,7 @@ class Network:
                 heads=[self.cut(3 + C + 4 * G, (D or H) + L, 8) for _ in range(n)],
                 update=self.cut(H, 4 * n + D, 10) if group.stop < 64 else None,
             )
+            assert not self.layers_at[k0].linear.weights[:, 48 + k0 :].any(), "the padding has a weight"
         self.summary = self.cut(S, 64, 10)
         assert len(self.unread_weights) == len(self.unread_bias) == 0, "weights are left over"
 
