@@ -2,6 +2,7 @@
 
 import bz2
 import io
+import lzma
 import struct
 import zlib
 
@@ -60,13 +61,21 @@ def read_container(data):
     return model_id, payloads
 
 
+def expand(expander, data):
+    try:
+        data = expander.decompress(data)
+    except (zlib.error, lzma.LZMAError, OSError) as error:
+        raise AssertionError("a damaged compressed stream") from error
+    assert (expander.eof, expander.unused_data) == (True, b""), "the stream does not end with its bytes"
+    return data
+
+
 def read_block(stream):
     method, size, data = stream.byte(), stream.varint(), stream.read()
     assert method in (0, 1, 2), "unknown method"
     if method:
         expander = zlib.decompressobj(-15) if method == 1 else bz2.BZ2Decompressor()
-        data = expander.decompress(data)
-        assert (expander.eof, expander.unused_data) == (True, b""), "the stream does not end with the block"
+        data = expand(expander, data)
     assert len(data) == size, "wrong size"
     return data
 
@@ -76,7 +85,9 @@ def decode_alpha(payload, width, height, depth):
     stream = Stream(payload)
     predictor = stream.byte()
     assert predictor < 4, "unknown predictor"
-    residues = np.frombuffer(read_block(stream), ">u2" if depth == 16 else "u1").reshape(height, width)
+    block = read_block(stream)
+    assert len(block) == width * height * depth // 8, "alpha of the wrong size"
+    residues = np.frombuffer(block, ">u2" if depth == 16 else "u1").reshape(height, width)
     a = np.zeros((height + 1, width + 1), int)  # index -1 is the extra row or column, which stays 0
     for y, x in np.ndindex(height, width):
         left, up, corner = a[y, x - 1], a[y - 1, x], a[y - 1, x - 1]
@@ -91,9 +102,11 @@ def decode_metadata(payload):
     while not stream.at_end():
         tag, value = stream.varint(), stream.take(stream.varint())
         if tag == 6:
+            assert len(value) == 16, "a resolution of the wrong size"
             value = struct.unpack("<dd", value)
             assert all(0 < dpi <= 10_000_000 for dpi in value), "invalid resolution"
         elif tag == 7:
+            assert len(value) == 2, "a maxval of the wrong size"
             (value,) = struct.unpack("<H", value)
             assert value, "invalid maxval"
         if tag in METADATA_NAMES:

@@ -17,6 +17,7 @@ def decode(data):
     header = read_header(chunks["P"])
     samples = decode_samples(header, decode_coefficients(chunks["C"], header.planes, model_id))
     if "A" in chunks:
+        assert len(header.planes) < 4, "alpha with four channels"
         alpha = decode_alpha(chunks["A"], header.width, header.height, header.depth)
         samples = np.dstack([samples, alpha.astype(samples.dtype)])
     return samples, decode_metadata(chunks["m"]) if "m" in chunks else {}

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from tests.reference.coefficients import decode_coefficients
-from tests.reference.container import Stream
+from tests.reference.container import Stream, expand
 
 DICTIONARY = (Path(__file__).parents[2] / "dctcodec" / "jpeg" / "dictionary.bin").read_bytes()
 
@@ -77,11 +77,13 @@ def decode_jpeg(kind, payload, model_id):
 
 def read_stream(source):
     header = source.varint()
-    data = source.read(header // 8)
+    data = source.take(header // 8)
+    assert header % 4 < 3, "unknown method"
     if header % 4 == 1:
-        data = zlib.decompressobj(-15, DICTIONARY).decompress(data)
+        data = expand(zlib.decompressobj(-15, DICTIONARY), data)
     elif header % 4 == 2:
-        data = lzma.decompress(data, lzma.FORMAT_RAW, filters=[{"id": lzma.FILTER_LZMA2, "dict_size": 2**20}])
+        filters = [{"id": lzma.FILTER_LZMA2, "dict_size": 2**20}]
+        data = expand(lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters), data)
     return data + read_stream(source) if header & 4 else data
 
 
@@ -111,6 +113,7 @@ def decode_image(source, chunk, model_id, outermost=False):
 def shorthand(code, source):
     if 0x10 <= code <= 0x12:
         quality = source.byte()
+        assert 1 <= quality <= 100, "quality out of range"
         percent = 5000 // quality if quality < 50 else 200 - 2 * quality
         luma, chroma = (
             bytes([slot] + [min(max((entry * percent + 50) // 100, 1), 255) for entry in table])
@@ -118,8 +121,9 @@ def shorthand(code, source):
         )
         return [step(DQT, payload) for payload in ([luma], [luma, chroma], [luma + chroma])[code - 0x10]]
     if 0x20 <= code <= 0x29:
-        payload = b"\x08" + source.read(4) + bytes.fromhex(COMPONENTS[(code - 0x20) % 5])
+        payload = b"\x08" + source.take(4) + bytes.fromhex(COMPONENTS[(code - 0x20) % 5])
         return [step(0xC0 if code < 0x25 else 0xC2, payload)]
+    assert code in SHORTHANDS, "unknown code"
     steps = []
     for phrase in SHORTHANDS[code].split(", "):
         word, *groups = phrase.split()
@@ -139,7 +143,7 @@ def shorthand(code, source):
 
 
 def read_notes(source):
-    return SimpleNamespace(
+    notes = SimpleNamespace(
         missing=source.varint(),
         pad_bits=source.sized(),
         longest_run=32767 - source.varint(),
@@ -147,6 +151,9 @@ def read_notes(source):
         zero_runs=source.list(),
         gaps={interval: (source.varint(), source.sized()) for interval in source.list()},
     )
+    assert notes.pad_bits, "no pad bits"
+    assert notes.longest_run >= 1, "no room for a run"
+    return notes
 
 
 def huffman_tables(payload):
@@ -167,9 +174,14 @@ def divide_up(a, b):
 
 def frame_components(payload):
     height, width = int.from_bytes(payload[1:3]), int.from_bytes(payload[3:5])
+    assert len(payload) in (9, 12, 15, 18), "a frame header of the wrong size"
+    assert len(payload) == 6 + 3 * payload[5], "a wrong count of components"
+    assert payload[0] in (8, 12), "unknown precision"
+    assert min(height, width) >= 1, "no pixels"
     components = []
     for at in range(6, len(payload), 3):
         h, v = divmod(payload[at + 1], 16) if payload[5] > 1 else (1, 1)
+        assert {h, v} <= {1, 2, 3, 4}, "a factor out of range"
         components.append(SimpleNamespace(identifier=payload[at], h=h, v=v, slot=payload[at + 2], table=None))
     h_max, v_max = max(c.h for c in components), max(c.v for c in components)
     for c in components:
@@ -181,10 +193,11 @@ def frame_components(payload):
 
 
 def follow_state(steps):
-    quantization, restart_interval, scans = {}, 0, []
+    quantization, restart_interval, components, scans = {}, 0, [], []
     for each in steps:
         data = each.data
         if each.code in (0xC0, 0xC1, 0xC2):
+            assert not components, "a second frame"
             components, progressive = frame_components(data), each.code == 0xC2
         elif each.code == DRI:
             restart_interval = int.from_bytes(data[:2])
@@ -194,11 +207,14 @@ def follow_state(steps):
                 quantization[data[0] % 16] = [int.from_bytes(entry) for entry in entries]
                 data = data[1 + 64 * size :]
         elif each.code == SOS:
+            assert len(data) in (6, 8, 10, 12), "a scan header of the wrong size"
             members = {}
             for identifier, slots in zip(data[1:-3:2], data[2:-3:2], strict=True):
-                index = next(
+                free = [
                     i for i, c in enumerate(components) if c.identifier == identifier and i not in members
-                )
+                ]
+                assert free, "no such component"
+                index = free[0]
                 component = components[index]
                 component.table = component.table or quantization.get(component.slot, [1] * 64)
                 members[index] = SimpleNamespace(component=component, dc=slots // 16, ac=16 + slots % 16)
@@ -206,14 +222,18 @@ def follow_state(steps):
             scan.ss, scan.se, scan.ah, scan.al = (
                 (*data[-3:-1], *divmod(data[-1], 16)) if progressive else (0, 63, 0, 0)
             )
+            assert scan.ss <= scan.se <= 63, "invalid band"
+            assert scan.al <= 13, "Al out of range"
             for member in scan.members:
                 member.component.al.update(dict.fromkeys(range(scan.ss, scan.se + 1), scan.al))
             scan.longest_run = each.notes.longest_run if progressive else 1
             mcus = visit(scan.members)
             blocks = [block for mcu in mcus for block in mcu]
+            assert each.notes.missing < len(blocks), "every block is missing"
             scan.blocks = blocks[: len(blocks) - each.notes.missing]
             scan.interval = restart_interval * len(mcus[0]) or len(blocks)
             scans.append(scan)
+    assert scans, "no scan"
     return components, scans
 
 
@@ -342,6 +362,7 @@ class BlockCoder:
 def derived_table(slot, intervals):
     tokens = (token for interval in intervals for token in interval[0] if isinstance(token, tuple))
     weights = {**Counter(symbol for used, symbol in tokens if used == slot), 256: 1}
+    assert len(weights) > 1, "a slot without symbols"
     groups = {name: [name] for name in weights}
     lengths = Counter()
     while len(groups) > 1:
@@ -377,13 +398,18 @@ def write_steps(steps, scans):
     for each in steps:
         code, data = each.code, each.data
         if code == DERIVED:
+            assert scans, "no scan to derive tables from"
             code, data = DHT, b"".join(derived_table(slot, scans[0]) for slot in data)
+        assert code == BYTES or len(data) <= 65533, "a segment is too long"
         out += data if code == BYTES else bytes([0xFF, code]) + (len(data) + 2).to_bytes(2) + data
         if code == DHT:
             tables.update(huffman_tables(data))
         elif code == SOS:
             codes = codes_of(tables)
             for tokens, pad_bits, behind in scans.pop(0):
+                assert all(isinstance(token, str) or token in codes for token in tokens), (
+                    "no code for a symbol"
+                )
                 bits = "".join(token if isinstance(token, str) else codes[token] for token in tokens)
                 bits += low_bits(pad_bits, -len(bits) % 8)
                 data = bytes(int(bits[at : at + 8], 2) for at in range(0, len(bits), 8))

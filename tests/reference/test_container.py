@@ -34,3 +34,9 @@ def test_it_reads_the_same_metadata(repeats):
     fields |= {"dpi": (72.009, 299.9994), "maxval": 1023}
     payload = pack_metadata(Metadata(**fields, png=(PngChunk(b"sRGB", b"\0"),)))
     assert reference.decode_metadata(payload) == {**fields, "png": [(b"sRGB", b"\0")]}
+
+
+@pytest.mark.parametrize("method", [1, 2], ids=["deflate", "bzip2"])
+def test_a_damaged_block_fails_an_assertion(method):
+    with pytest.raises(AssertionError, match="damaged"):
+        reference.decode_metadata(bytes([method, 9]) + b"\xff" * 9)

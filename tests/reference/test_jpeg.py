@@ -62,8 +62,25 @@ def test_both_decoders_know_the_same_shorthands(arguments):
             expected = [
                 (step.code, step.data) for step in reference.shorthand(code, reference.Source(arguments))
             ]
-        except KeyError:
+        except AssertionError:
             with pytest.raises(Unsupported):
                 read_shorthand(code, Reader(arguments, "arguments"))
         else:
             assert list(map(as_step, read_shorthand(code, Reader(arguments, "arguments")))) == expected
+
+
+@pytest.mark.parametrize(
+    ("steps", "reason"),
+    [
+        ("FF", "unknown code"),
+        ("10 00", "quality out of range"),
+        ("00", "no scan"),
+        ("3A 00", "no such component"),
+        ("20 0000 0008 3A 00", "no pixels"),
+        ("20 0008 0008 20 0008 0008 3A 00", "a second frame"),
+        ("C0 01 08 00", "a frame header of the wrong size"),
+    ],
+)
+def test_invalid_steps_fail_an_assertion(steps, reason):
+    with pytest.raises(AssertionError, match=reason):
+        reference.decode_image(reference.Source(bytes.fromhex(steps)), reference.Source(), MODEL.id)
