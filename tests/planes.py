@@ -68,8 +68,8 @@ def fixed_predictor(values, log_sigma, shape):
     weights = PaperWeights(
         np.zeros_like(shipped.alpha),
         np.zeros_like(shipped.beta),
-        np.full_like(shipped.intercept, mean * 16 / 2),
+        np.full_like(shipped.intercept, mean / 2),
         np.full_like(shipped.shape, shape),
         np.zeros_like(shipped.stop),
     )
-    return weights.predictor(Layout(*values.shape[:2], np.full(64, 16, np.uint16)), ())
+    return weights.predictor(Layout(*values.shape[:2], np.ones(64, np.uint16)), ())

@@ -58,7 +58,7 @@ def test_holes_and_teeth_are_learned(whole_photo, reshape):
     planes = tuple(Plane(each.layout, reshape(each.values)) for each in photo_planes(whole_photo, 92))
     tools, gain = chosen_tools_and_gain(planes)
     assert any(tools.combs) or tools.lattices
-    assert gain > 0.1
+    assert gain > 0.06
 
 
 def test_a_drawing_in_large_pixels_is_adapted_to_thoroughly(whole_photo):

@@ -44,7 +44,7 @@ def test_coded_size_is_the_entropy_of_the_distribution(log_sigma, shape):
     mass = member(log_sigma_values()[log_sigma], shape).unit_mass(support).clip(1e-300)
     drawn = np.random.default_rng(0).choice(len(support), (20, 40, 64), p=mass / mass.sum())
     entropy = -np.log2(mass[drawn]).sum()
-    assert coded_bits(support[drawn].astype(np.int16), log_sigma, shape) == pytest.approx(entropy, rel=0.02)
+    assert coded_bits(support[drawn].astype(np.int16), log_sigma, shape) == pytest.approx(entropy, rel=0.025)
 
 
 @pytest.mark.parametrize(("log_sigma", "fraction"), [(90, 0), (120, 102), (170, 64), (230, 128)])

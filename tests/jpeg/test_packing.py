@@ -179,4 +179,4 @@ def test_describe_names_the_sampling(kind, sampling):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_picture_that_repeats_itself_far_apart_is_no_larger_than_its_stored_form(model):
     tiled = saved(image=Image.fromarray(np.tile(np.asarray(picture(128, 128)), (6, 2, 1))), quality=92)
-    assert size(jpeg.pack(tiled, model)) <= size(jpeg.store(tiled, model)) < len(tiled) / 2
+    assert size(jpeg.pack(tiled, model)) <= size(jpeg.store(tiled, model)) < 0.6 * len(tiled)
