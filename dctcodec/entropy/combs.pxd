@@ -35,7 +35,7 @@ cdef class Combs:
     cdef const unsigned short *_masses
     cdef Comb *_combs
     cdef Tally *_survey
-    cdef readonly object survey
+    cdef object _counts
     cdef LaneTables *_tables
     cdef Vectors _centre, _flip, _collapsed
 

@@ -57,7 +57,7 @@ class Combs:
     """Stands between the wavefront and the channel, for one plane.
 
     `positions` has bit k set where position k is marked. With a `survey_interval`, one front in so many is
-    counted in `survey`, `int64[64, 2, CLASSES]`: a `Tally` for each position, for the encoder to mark by.
+    counted, for the encoder to mark by.
     """
 
     def __init__(self, positions: int = 0, survey_interval: int = 0) -> None:
@@ -66,11 +66,15 @@ class Combs:
             self._lookup = shipped_lookup()
             self._memory = memory = Memory()
             self._masses = cython.cast(cython.p_ushort, memory.hold(residue_masses()))
-            self.survey = np.zeros((64, 2, CLASSES), np.int64)
-            self._survey = cython.cast(cython.pointer[Tally], memory.hold(self.survey))
+            self._counts = np.zeros((64, 2, CLASSES), np.int64)
+            self._survey = cython.cast(cython.pointer[Tally], memory.hold(self._counts))
             self._combs = cython.cast(cython.pointer[Comb], memory.zeros(64 * cython.sizeof(Comb)))
             self._tables = cython.cast(cython.pointer[LaneTables], memory.zeros(cython.sizeof(LaneTables)))
             self._centre, self._flip, self._collapsed = memory.take(1), memory.take(1), memory.take(1)
+
+    def survey(self) -> NDArray[np.float64]:
+        """`[64, 2, CLASSES]`: for each position, how often each class was seen, and how often expected."""
+        return np.asarray(self._counts / (1 << COUNT_BITS))
 
     def code_values(
         self,

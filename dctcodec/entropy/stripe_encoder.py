@@ -18,7 +18,6 @@ _SURVEYED_BLOCKS = 1500
 """About so many of a plane's blocks are looked at for combs,"""
 _SHORTEST_INTERVAL = 7
 """and at most one in so many."""
-_COUNT_ONE = 1 << 12
 _THOROUGH_FROM = 0.06
 """Where combs promise this share of the bytes, the picture is unlike a photo, and adapting pays too."""
 _COMB_BITS = 40
@@ -29,21 +28,16 @@ _LEAST_BITS_A_VALUE = 0.015
 
 def encode_stripe(weights: Weights, least_gain: float, planes: Coefficients) -> bytes:
     planes = tuple(Plane(plane.layout, np.ascontiguousarray(plane.values)) for plane in planes)
-    best = _with_or_without_combs(Tools(), weights, least_gain, planes)
-    if lattices := find_lattices(planes):
-        return min(
-            best,
-            _with_or_without_combs(Tools(lattices=tuple(lattices)), weights, least_gain, planes),
-            key=len,
-        )
-    return best
+    lattices = find_lattices(planes)
+    choices = [Tools(), Tools(lattices=tuple(lattices))] if lattices else [Tools()]
+    return min((_with_or_without_combs(tools, weights, least_gain, planes) for tools in choices), key=len)
 
 
 def _with_or_without_combs(tools: Tools, weights: Weights, least_gain: float, planes: Coefficients) -> bytes:
     intervals = [max(block_count([plane]) // _SURVEYED_BLOCKS | 1, _SHORTEST_INTERVAL) for plane in planes]
     surveyors = [Combs(survey_interval=interval) for interval in intervals]
     best = encode_with(tools, weights, planes, surveyors)
-    gains = np.array([_comb_gains(each.survey, n) for each, n in zip(surveyors, intervals, strict=True)])
+    gains = np.array([_comb_gains(each.survey(), n) for each, n in zip(surveyors, intervals, strict=True)])
     if gains.sum() < least_gain * 8 * len(best):
         return best
     marks = np.packbits(gains > 0, axis=1, bitorder="little").view("<u8").ravel()
@@ -66,14 +60,12 @@ def encode_with(
     return bytes(tools) + bytes(writer.close())
 
 
-def _comb_gains(survey: NDArray[np.int64], interval: int) -> NDArray[np.float64]:
+def _comb_gains(survey: NDArray[np.float64], interval: int) -> NDArray[np.float64]:
     """For each position, the bits that a comb should save in the whole plane, or 0."""
-    seen, expected = survey.transpose(1, 0, 2) / _COUNT_ONE
+    seen, expected = survey.transpose(1, 0, 2)
     expected = expected + 0.5 * (seen > 0)
-    # Chance alone seems to gain 0.72 bits for each class.
-    gain = (seen * np.log2(np.maximum(seen, 1) / np.maximum(expected, 0.5))).sum(axis=1) - (seen > 0).sum(
-        axis=1
-    )
+    # Chance alone would seem to gain most of a bit for each class.
+    gain = (seen * np.log2(np.maximum(seen, 1) / np.maximum(expected, 0.5)) - (seen > 0)).sum(axis=1)
     # Rounded, so that the last bit of a machine's logarithm changes no choice.
     gain = np.floor(gain * interval - _COMB_BITS)
     return np.where(gain > _LEAST_BITS_A_VALUE * interval * seen.sum(axis=1), gain, 0)

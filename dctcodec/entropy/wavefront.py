@@ -71,7 +71,7 @@ class _Wavefront:
         for index, group in enumerate(groups):
             self._groups[index] = Group(index, group.start, len(group), group.start in predictor.order.stops)
         self._memory = memory = Memory()
-        size: cython.Py_ssize_t = max([len(group) for group in groups])
+        size: cython.Py_ssize_t = predictor.order.widest
         self._values = memory.take(64)
         self._forecast = Forecast(memory.take(size), memory.take(size), memory.take(size), memory.take(size))
         self._sites.flip, self._sites.variant = memory.take(size), memory.take(size)

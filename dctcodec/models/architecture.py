@@ -20,7 +20,7 @@ GATE_LIMIT = 4095
 DRIFT_LIMIT = 2047
 """How far adaptation may move a weight."""
 
-# Counts of vectors. The structs of `context.pxd` and `learned.py` name them.
+# Counts of vectors. The structs of `context.pxd` and `features.pxd` name them.
 BORDER_SIZE = 48
 PLACE_SIZE = 100
 FITS_SIZE = 4
@@ -85,11 +85,14 @@ class Architecture:
     hidden: int
     """May be 0 too."""
     candidates: tuple[int, ...]
-    """For each group, how many linear candidates μ has: an odd number."""
+    """For each group, how many linear candidates μ has: an odd number up to 15, or 11 if guided."""
 
     @property
     def locals(self) -> int:
         return GUIDED_LOCALS_SIZE if self.guided else LOCALS_SIZE
+
+    def head_outputs(self, candidates: int) -> int:
+        return FIRST_GATE + 1 + candidates + GUIDE_CANDIDATES * self.guided
 
     @cached_property
     def layers(self) -> tuple[LayerShape, ...]:
@@ -108,7 +111,7 @@ class Architecture:
             layers.append(LayerShape("linear", index, candidates * size, known_size(group.start)))
             if self.hidden:
                 layers.append(LayerShape("hidden", index, self.hidden, self.state + size * self.locals))
-            outputs = FIRST_GATE + 1 + candidates + GUIDE_CANDIDATES * self.guided
+            outputs = self.head_outputs(candidates)
             layers += [
                 LayerShape("head", k, outputs, (self.hidden or self.state) + self.locals) for k in group
             ]

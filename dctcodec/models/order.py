@@ -27,6 +27,10 @@ class Order:
         return [range(start, end) for start, end in pairwise((*self.starts, 64))]
 
     @property
+    def widest(self) -> int:
+        return max(map(len, self.groups))
+
+    @property
     def group_start(self) -> NDArray[np.int32]:
         """For each position, the first of its group."""
         return np.repeat(np.array(self.starts, np.int32), [len(group) for group in self.groups])

@@ -64,16 +64,16 @@ def split_planes(samples: Samples, colour: Sequence[int]) -> NDArray[np.float32]
     return planes
 
 
-def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -> NDArray[Any]:
-    """`int16[plane, height, width]`, 64 to an 8-bit level, to samples `[height, width, channel]`."""
+def merge_planes(planes: Sequence[NDArray[np.int16]], colour: Sequence[int], depth: int) -> NDArray[Any]:
+    """From planes `int16[height, width]` with contiguous rows, and 64 to an 8-bit level."""
     if len(planes) == 3 and depth == 8:
         return _merge_rgb(planes, colour)
-    channels: cython.Py_ssize_t = planes.shape[0]
-    height: cython.Py_ssize_t = planes.shape[1]
-    width: cython.Py_ssize_t = planes.shape[2]
+    channels: cython.Py_ssize_t = len(planes)
+    height: cython.Py_ssize_t = planes[0].shape[0]
+    width: cython.Py_ssize_t = planes[0].shape[1]
     gain: cython.int = (2**depth - 1) // 255
     samples = np.empty((height, width, channels), np.uint16)
-    source = cython.declare(cython.const_short[:, :, ::1], planes)
+    source = cython.declare(cython.const_short[:, :, ::1], np.array(planes))
     matrix = cython.declare(cython.int[:, ::1], synthesis_matrix(colour, channels))
     out = cython.declare(cython.ushort[:, :, ::1], samples)
     row = cython.declare(cython.int[::1], np.empty(width, np.int32))  # 4096 to a level
@@ -94,24 +94,26 @@ def merge_planes(planes: NDArray[np.int16], colour: Sequence[int], depth: int) -
                     row[x] = _sample(row[x], gain)
                 for x in range(width):
                     out[y, x, channel] = row[x]
-    return samples
+    return samples.astype(f"u{depth // 8}", copy=False)
 
 
-def _merge_rgb(planes: NDArray[np.int16], colour: Sequence[int]) -> NDArray[np.uint8]:
+def _merge_rgb(planes: Sequence[NDArray[np.int16]], colour: Sequence[int]) -> NDArray[np.uint8]:
     """The commonest case, in one pass."""
-    samples = np.empty((*planes.shape[1:], 3), np.uint8)
-    source = cython.declare(cython.const_short[:, :, ::1], planes)
+    samples = np.empty((*planes[0].shape, 3), np.uint8)
+    lumas = cython.declare(cython.const_short[:, :], planes[0])
+    blues = cython.declare(cython.const_short[:, :], planes[1])
+    reds = cython.declare(cython.const_short[:, :], planes[2])
     out = cython.declare(cython.uchar[:, :, ::1], samples)
     matrix = cython.declare(cython.short[9], list(colour))
-    width: cython.Py_ssize_t = source.shape[2]
+    width: cython.Py_ssize_t = out.shape[1]
     y: cython.Py_ssize_t
     x: cython.Py_ssize_t
     i: cython.Py_ssize_t
     with cython.nogil:
-        for y in range(source.shape[1]):
-            luma: cython.p_const_short = cython.address(source[0, y, 0])
-            blue: cython.p_const_short = cython.address(source[1, y, 0])
-            red: cython.p_const_short = cython.address(source[2, y, 0])
+        for y in range(out.shape[0]):
+            luma: cython.p_const_short = cython.address(lumas[y, 0])
+            blue: cython.p_const_short = cython.address(blues[y, 0])
+            red: cython.p_const_short = cython.address(reds[y, 0])
             row: cython.p_uchar = cython.address(out[y, 0, 0])
             for x in range(width):
                 own: cython.short = luma[x]

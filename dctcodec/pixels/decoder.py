@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import Coefficients
+from dctcodec.parallel import map_ordered
 from dctcodec.pixels.colour import Samples, merge_planes
 from dctcodec.pixels.header import CHROMA_PLANES, PixelHeader
 from dctcodec.pixels.resample import average, upsample
@@ -16,20 +17,14 @@ _BANDS_A_THREAD = 3
 
 
 def reconstruct(header: PixelHeader, planes: Coefficients, workers: int = 1) -> Samples:
+    if len(bands(header)) == 1:
+        return reconstruct_band(header, planes, bands(header)[0])
     samples = np.empty((header.height, header.width, header.channels), f"u{header.depth // 8}")
 
     def fill(band: slice) -> None:
         samples[band] = reconstruct_band(header, planes, band)
 
-    threads = min(workers, len(bands(header)) // _BANDS_A_THREAD)
-    if threads > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, bands(header)))
-    else:
-        for band in bands(header):
-            fill(band)
+    list(map_ordered(fill, bands(header), min(workers, len(bands(header)) // _BANDS_A_THREAD)))
     return samples
 
 
@@ -42,13 +37,13 @@ def reconstruct_band(header: PixelHeader, planes: Coefficients, band: slice) -> 
     margin = 8 * header.shrink(CHROMA_PLANES[0])[0]
     top = max(band.start - margin, 0)
     decoded = decode_planes(header, planes, slice(top, band.start + BAND_ROWS + margin))
-    full = np.empty((header.channels, band.stop - band.start, header.width), np.int16)
+    full = []
     for index, plane in enumerate(decoded):
         shrink = header.shrink(index)
         if restoration := header.planes[index].restoration:
             guide = average(decoded[0], shrink) if index in CHROMA_PLANES else None
             plane = restore(plane, guide, restoration, shrink)
-        full[index] = upsample(plane, shrink)[band.start - top : band.stop - top, : header.width]
+        full.append(upsample(plane, shrink)[band.start - top : band.stop - top, : header.width])
     return merge_planes(full, header.colour, header.depth)
 
 

@@ -74,11 +74,13 @@ def restore(
     length = batches * width + cols + 1
 
     def to_phases(samples: NDArray[np.int16]) -> tuple[NDArray[np.int16], Lanes]:
-        padding = [
-            (REACH, 8 * blocks - REACH - side)
-            for blocks, side in zip((rows, cols), samples.shape, strict=True)
-        ]
-        padded, phases = np.pad(samples, padding, "edge"), np.zeros((64, length), np.int16)
+        padded, phases = np.empty((8 * rows, 8 * cols), np.int16), np.empty((64, length), np.int16)
+        # As `np.pad` with "edge" would, in a third of its time.
+        inside = padded[REACH : REACH + len(samples)]
+        inside[:, REACH : REACH + samples.shape[1]] = samples
+        inside[:, :REACH], inside[:, REACH + samples.shape[1] :] = samples[:, :1], samples[:, -1:]
+        padded[:REACH], padded[REACH + len(samples) :] = inside[0], inside[-1]
+        phases[:, rows * cols :] = 0
         windows.split_phases(padded, restoration.unit, phases)
         return padded, phases
 

@@ -81,12 +81,12 @@ def inverse_dct(plane: Plane, rows: slice, points: tuple[int, int]) -> NDArray[n
                     value: cython.int = _dequantize(values[row, col, k], steps[k], move[0, k], move[1, k])
                     u = zigzag[k] & 7
                     used |= 1 << u
-                    _add_multiple(columns + 8 * u, basis + (zigzag[k] & 56), value)
+                    vec.add_multiple(columns + 8 * u, basis + (zigzag[k] & 56), value)
                 while used:
                     u = vec.lowest_bit(used)
                     used &= used - 1
                     for y in range(8):
-                        _add_multiple(block + 8 * y, basis + 8 * u, columns[8 * u + y] >> 11)
+                        vec.add_multiple(block + 8 * y, basis + 8 * u, columns[8 * u + y] >> 11)
                 for k in range(64):
                     finished[k] = _saturate(block[k] >> 11)
                 for y in range(8):
@@ -132,16 +132,3 @@ def _multiply_floats(left: cython.p_float, right: cython.p_float, out: cython.p_
             for k in range(8):
                 total += left[8 * y + k] * right[8 * k + x]
             out[8 * y + x] = total
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _add_multiple(sums: cython.p_int, eight: cython.p_int, factor: cython.int) -> cython.void:
-    """Through a copy, which tells the compiler that the two do not overlap."""
-    added = cython.declare(cython.int[8])
-    i: cython.Py_ssize_t
-    for i in range(8):
-        added[i] = sums[i] + factor * eight[i]
-    memcpy(sums, added, 32)

@@ -141,30 +141,15 @@ def multiply(
     weights = cython.declare(cython.const_short[:, ::1], layer)
     source = cython.declare(cython.const_short[:, ::1], values)
     target = cython.declare(cython.short[:, ::1], out)
-    inputs: cython.Py_ssize_t = source.shape[0]
-    upper = cython.declare(cython.short[64])
-    lower = cython.declare(cython.short[64])
-    tile: cython.Py_ssize_t
-    row: cython.Py_ssize_t
-    lane: cython.Py_ssize_t
-    i: cython.Py_ssize_t
+    if weights.shape[1] != source.shape[0] + 1 or weights.shape[0] > target.shape[0]:
+        raise ValueError("the layer does not fit its buffers")
+    whole: vec.ShortLayer = vec.ShortLayer(
+        cython.address(weights[0, 0]), weights.shape[0], source.shape[0], low, high, gain
+    )
     with cython.nogil:
-        for tile in range(0, source.shape[1], 64):
-            # Two outputs of 64 lanes fill eight registers, and each value loaded serves both.
-            for row in range(0, weights.shape[0], 2):
-                for lane in range(64):
-                    upper[lane] = weights[row, inputs]
-                    lower[lane] = weights[row + 1, inputs]
-                for i in range(inputs):
-                    upper_weight: cython.short = weights[row, i]
-                    lower_weight: cython.short = weights[row + 1, i]
-                    for lane in range(64):
-                        upper[lane] += _times(upper_weight, source[i, tile + lane])
-                        lower[lane] += _times(lower_weight, source[i, tile + lane])
-                for lane in range(64):
-                    target[row, tile + lane] = _clamp(upper[lane], low, high) * gain
-                for lane in range(64):
-                    target[row + 1, tile + lane] = _clamp(lower[lane], low, high) * gain
+        vec.short_dense(
+            cython.address(whole), cython.address(source[0, 0]), source.shape[1], cython.address(target[0, 0])
+        )
 
 
 def magnitudes(responses: Lanes, out: Lanes) -> None:

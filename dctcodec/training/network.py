@@ -12,7 +12,7 @@ from torch.nn import functional
 from dctcodec.coefficients import ZIGZAG
 from dctcodec.models import architecture
 from dctcodec.models.architecture import BORDER_SIZE, FIRST_GATE, OBSERVED_SIZE, OUTPUT_BITS, Architecture
-from dctcodec.models.learned import lower_positions
+from dctcodec.models.features import lower_positions
 from dctcodec.models.units import ACTIVATION_LIMIT, FEATURE_BITS
 from dctcodec.training.batch import Batch, Reach, magnitude, rough_exp2, rough_log2
 from dctcodec.training.cost import residue_cost
@@ -70,7 +70,7 @@ class FloatNetwork(nn.Module):
         super().__init__()
         self.sizes = sizes
         groups, context = len(sizes.order.starts), architecture.context_size(sizes.summary, sizes.guided)
-        widest, candidates = max(map(len, sizes.order.groups)), max(sizes.candidates)
+        widest, candidates = sizes.order.widest, max(sizes.candidates)
         self.summary = nn.Linear(64, sizes.summary, bias=False)
         self.table = nn.Linear(architecture.TABLE_INPUTS, architecture.TABLE_OUTPUTS)
         self.guides = nn.Linear(architecture.GUIDES_INPUTS, sizes.summary) if sizes.guided else None
@@ -84,7 +84,7 @@ class FloatNetwork(nn.Module):
             self.hidden = _Stack(groups, sizes.hidden, sizes.state, 0.8)
             self.hidden_locals = nn.Parameter(torch.randn(64, sizes.locals, sizes.hidden) * 0.05)
             self.feedback = _Stack(groups, sizes.state, sizes.hidden, 0.05)
-        outputs = FIRST_GATE + 1 + architecture.GUIDE_CANDIDATES * sizes.guided + candidates
+        outputs = sizes.head_outputs(candidates)
         self.head = _Stack(64, outputs, (sizes.hidden or sizes.state) + sizes.locals, 0.02)
         self.head_bias = torch.zeros(outputs, 1)
         self.head_bias[LOG_SIGMA], self.head_bias[FIRST_GATE + 1] = -1, 1
@@ -115,7 +115,7 @@ class FloatNetwork(nn.Module):
             hidden_locals = self.hidden_locals.split(counts)
         layers = []
         for g, (group, candidates) in enumerate(zip(sizes.order.groups, sizes.candidates, strict=True)):
-            n, outputs = len(group), len(self.head_bias) - max(sizes.candidates) + candidates
+            n, outputs = len(group), sizes.head_outputs(candidates)
             seen, local = heads[g][:, :outputs].split([sizes.hidden or sizes.state, sizes.locals], dim=2)
             linear = linears[g][:, :candidates, : architecture.known_size(group.start)]
             layers.append(
@@ -206,7 +206,7 @@ def _stop_cost(layer: Affine, active: Tensor, around: Tensor, reach: Reach, weig
 
 
 class _Features:
-    """Makes the `Locals` of `dctcodec.models.learned`."""
+    """Makes the `Locals` of `dctcodec.models.features`."""
 
     def __init__(self, batch: Batch, lower: Tensor, guided: bool) -> None:
         self.around = batch.field("around").view(64, 4, -1)

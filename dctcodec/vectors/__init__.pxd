@@ -94,6 +94,19 @@ cdef extern from "vectors.h" nogil:
     # out[i] = the sum over the lanes of factors · inputs[i], for a multiple of 4 inputs.
     void across "v_across" (Vector factors, Vectors inputs, int *out)
 
+    # A layer with 16-bit sums. `weights` is [outputs, inputs + 1] with the biases last; outputs are even.
+    ctypedef struct ShortLayer:
+        const short *weights
+        int outputs
+        int inputs
+        short low
+        short high
+        short gain
+
+    # out = clamp(bias + Σ rounding_multiply(input, weight), low, high) · gain, modulo 2¹⁶. Each input and each
+    # output is a row of `lanes` numbers, a multiple of 64.
+    void short_dense "v_short_dense" (const ShortLayer *layer, const short *inputs, Py_ssize_t lanes, short *out)
+
     # Between 16 blocks of 64 values and 64 vectors: lane i of vector k is blocks[i][k].
     void load_blocks "v_load_blocks" (short **blocks, Vectors out)
     void store_blocks "v_store_blocks" (short **blocks, Vectors values)
@@ -103,6 +116,8 @@ cdef extern from "vectors.h" nogil:
 
     # Not lane-wise. The last of 16 rising bounds that is at most `value`.
     Py_ssize_t find "v_find" (const int *bounds, int value)
+    # sums[i] += factor · eight[i], for i below 8.
+    void add_multiple "v_add_multiple" (int *sums, const int *eight, int factor)
     # Bit k says whether the magnitude of the k-th of 64 values is above the threshold.
     unsigned long long bits_above "v_bits_above" (const short *block, int threshold)
     # Of a number that is not 0.

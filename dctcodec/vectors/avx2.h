@@ -149,6 +149,11 @@ V_INLINE void v_store_eight(int16_t *const *blocks, int start, const Vector *val
         _mm256_storeu2_m128i((__m128i *)(blocks[i + 8] + start), (__m128i *)(blocks[i] + start), rows[i]);
 }
 
+V_INLINE void v_add_multiple(int32_t *sums, const int32_t *eight, int32_t factor) {
+    __m256i product = _mm256_mullo_epi32(_mm256_loadu_si256((const __m256i *)eight), _mm256_set1_epi32(factor));
+    _mm256_storeu_si256((__m256i *)sums, _mm256_add_epi32(_mm256_loadu_si256((const __m256i *)sums), product));
+}
+
 V_INLINE uint64_t v_count_below_twice(const int32_t *bounds, int32_t value) {
     __m256i wanted = _mm256_set1_epi32(value);
     __m256i low = _mm256_cmpgt_epi32(wanted, _mm256_loadu_si256((const __m256i *)bounds));

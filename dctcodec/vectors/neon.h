@@ -174,6 +174,11 @@ V_INLINE void v_store_eight(int16_t *const *blocks, int start, const Vector *val
     for (int i = 0; i < 16; i++) vst1q_s16(blocks[i] + start, rows[i]);
 }
 
+V_INLINE void v_add_multiple(int32_t *sums, const int32_t *eight, int32_t factor) {
+    vst1q_s32(sums, vmlaq_n_s32(vld1q_s32(sums), vld1q_s32(eight), factor));
+    vst1q_s32(sums + 4, vmlaq_n_s32(vld1q_s32(sums + 4), vld1q_s32(eight + 4), factor));
+}
+
 V_INLINE ptrdiff_t v_find(const int32_t *bounds, int32_t value) {
     int32x4_t wanted = vdupq_n_s32(value), above = vdupq_n_s32(0);
     V_UNROLL

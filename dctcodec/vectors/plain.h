@@ -100,6 +100,10 @@ V_INLINE void v_store_eight(int16_t *const *blocks, int start, const Vector *val
         for (int k = 0; k < 8; k++) blocks[i][start + k] = values[k].lane[i];
 }
 
+V_INLINE void v_add_multiple(int32_t *sums, const int32_t *eight, int32_t factor) {
+    for (int i = 0; i < 8; i++) sums[i] += factor * eight[i];
+}
+
 V_INLINE ptrdiff_t v_find(const int32_t *bounds, int32_t value) {
     int count = 0;
     for (int i = 0; i < 16; i++) count += bounds[i] <= value;

@@ -73,6 +73,12 @@ typedef struct {
     int outputs, inputs, shift;
 } Layer;
 
+typedef struct {
+    const int16_t *weights;
+    int outputs, inputs;
+    int16_t low, high, gain;
+} ShortLayer;
+
 V_INLINE Vectors v_span(void *at, ptrdiff_t count) {
     Vectors span = {(Vector *)at, count};
     return span;
@@ -142,7 +148,7 @@ V_OUTLINE void v_dense_into(const Layer *layer, Vectors a, Vectors b, Vector *ou
 }
 
 #if defined(__AVX2__) && !defined(DCT_PLAIN) && defined(__GNUC__)
-#include "vnni.h"
+#include "avx512.h"
 #endif
 
 V_INLINE void v_dense_joined(const Layer *layer, Vectors a, Vectors b, Vectors out) {
@@ -159,6 +165,39 @@ V_INLINE void v_dense_joined(const Layer *layer, Vectors a, Vectors b, Vectors o
 
 V_INLINE void v_dense(const Layer *layer, Vectors inputs, Vectors out) {
     v_dense_joined(layer, inputs, v_span(inputs.at, 0), out);
+}
+
+V_OUTLINE void v_short_dense(const ShortLayer *layer, const int16_t *inputs, ptrdiff_t lanes, int16_t *out) {
+    V_CHECK(layer->outputs % 2 == 0 && lanes % 64 == 0);
+#ifdef V_VNNI
+    if (v_has_vnni()) {
+        v_vnni_short_dense(layer, inputs, lanes, out);
+        return;
+    }
+#endif
+    const ShortLayer own = *layer;
+    ptrdiff_t stride = own.inputs + 1;
+    for (ptrdiff_t lane = 0; lane < lanes; lane += 64) {
+        /* Two outputs of 64 lanes fill eight registers, and each value loaded serves both. Compilers turn these
+         * loops into the rounding multiply on every processor that has one. */
+        for (int first = 0; first < own.outputs; first += 2) {
+            const int16_t *weights = own.weights + first * stride;
+            int16_t sums[2][64];
+            for (int j = 0; j < 64; j++) sums[0][j] = weights[own.inputs], sums[1][j] = weights[stride + own.inputs];
+            for (ptrdiff_t i = 0; i < own.inputs; i++) {
+                const int16_t *row = inputs + i * lanes + lane, upper = weights[i], lower = weights[stride + i];
+                for (int j = 0; j < 64; j++) {
+                    sums[0][j] += (int16_t)((((upper * row[j]) >> 14) + 1) >> 1);
+                    sums[1][j] += (int16_t)((((lower * row[j]) >> 14) + 1) >> 1);
+                }
+            }
+            V_UNROLL
+            for (int o = 0; o < 8; o++) {
+                Vector sum = v_clamp(v_load(sums[o / 4] + 16 * (o % 4)), own.low, own.high);
+                v_store(out + (first + o / 4) * lanes + lane + 16 * (o % 4), v_wrapping_multiply(sum, v_splat(own.gain)));
+            }
+        }
+    }
 }
 
 V_INLINE void v_weighted_sum(const int16_t *weights, Vectors inputs, int32_t *out) {

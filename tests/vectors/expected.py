@@ -12,6 +12,7 @@ class Script:
         for number in range(ROUNDS):
             self.lane_wise()
             self.sums(number)
+            self.short_sums()
             self.blocks()
             self.rans(4 if number % 2 else 16)
 
@@ -71,6 +72,12 @@ class Script:
         self.expect("dense", saturated(weights @ inputs + bias >> 8 + number % 5)[: 1 + number % OUTPUTS])
         self.expect("weighted_sum", weights[0] @ inputs, "<i4")
         self.expect("across", inputs[:20] @ weights[0, :16], "<i4")
+        self.expect("add_multiple", bias[:8] + (number - 9) * bias[8:16], "<i4")
+
+    def short_sums(self):
+        weights, inputs = self.give(self.numbers(10, 5 + 1) // 8), self.give(self.numbers(5, 128))
+        sums = (weights[:, :5, None] * inputs + 2**14 >> 15).sum(axis=1) + weights[:, 5:]
+        self.expect("short_dense", 16 * sums.clip(-1000, 2047))
 
     def blocks(self):
         values = self.give(self.numbers(16, 64))

@@ -54,6 +54,16 @@ static void sums(int round) {
     show("weighted_sum", wide, 16 * sizeof *wide);
     v_across(v_load(weights), v_span(inputs, 20), wide);
     show("across", wide, 20 * sizeof *wide);
+    v_add_multiple(bias, bias + 8, round - 9);
+    show("add_multiple", bias, 8 * sizeof *bias);
+}
+
+static void short_sums(void) {
+    int16_t weights[10 * (5 + 1)], inputs[5 * 128], out[10 * 128];
+    fill(weights, sizeof weights), fill(inputs, sizeof inputs);
+    ShortLayer layer = {weights, 10, 5, -1000, 2047, 16};
+    v_short_dense(&layer, inputs, 128, out);
+    show("short_dense", out, sizeof out);
 }
 
 static void blocks(void) {
@@ -94,6 +104,6 @@ static void rans(int streams) {
 }
 
 int main(void) {
-    for (int round = 0; round < ROUNDS; round++) lane_wise(), sums(round), blocks(), rans(round % 2 ? 4 : 16);
+    for (int round = 0; round < ROUNDS; round++) lane_wise(), sums(round), short_sums(), blocks(), rans(round % 2 ? 4 : 16);
     return 0;
 }

@@ -1,9 +1,10 @@
-/* `v_dense` for x86-64 processors with AVX-512 VNNI, where it takes half the time. The AVX2 build picks it at
- * run time, unless DCTCODEC_NO_AVX512 is set. The sums are the same. */
+/* The two kinds of layer for x86-64 processors with AVX-512 VNNI, where they take little over half the time. The
+ * AVX2 build picks them at run time, unless DCTCODEC_NO_AVX512 is set. The results are the same. */
 
 #define V_VNNI __attribute__((target("avx512f,avx512bw,avx512vnni")))
 
 typedef uint32_t Sixteen __attribute__((vector_size(64)));
+typedef uint16_t ThirtyTwo __attribute__((vector_size(64)));
 
 V_INLINE int v_has_vnni(void) {
     static int answer = -1;
@@ -58,5 +59,38 @@ V_OUTLINE V_VNNI void v_vnni_dense(const Layer *layer, const Vector *a, ptrdiff_
         case 3: v_vnni_tile(layer, first, 3, head, tail, out); break;
         case 2: v_vnni_tile(layer, first, 2, head, tail, out); break;
         case 1: v_vnni_tile(layer, first, 1, head, tail, out); break;
+    }
+}
+
+V_INLINE V_VNNI void v_vnni_short_tile(const ShortLayer *layer, int first, int tile, const int16_t *inputs,
+                                       ptrdiff_t lanes, int16_t *out) {
+    ptrdiff_t stride = layer->inputs + 1;
+    const int16_t *weights = layer->weights + first * stride;
+    ThirtyTwo sums[8][2];
+    V_UNROLL
+    for (int o = 0; o < tile; o++)
+        sums[o][0] = sums[o][1] = (ThirtyTwo)_mm512_set1_epi16(weights[o * stride + layer->inputs]);
+    for (ptrdiff_t i = 0; i < layer->inputs; i++) {
+        __m512i low = _mm512_loadu_si512(inputs + i * lanes), high = _mm512_loadu_si512(inputs + i * lanes + 32);
+        V_UNROLL
+        for (int o = 0; o < tile; o++) {
+            __m512i weight = _mm512_set1_epi16(weights[o * stride + i]);
+            sums[o][0] += (ThirtyTwo)_mm512_mulhrs_epi16(low, weight);
+            sums[o][1] += (ThirtyTwo)_mm512_mulhrs_epi16(high, weight);
+        }
+    }
+    V_UNROLL
+    for (int o = 0; o < 2 * tile; o++) {
+        __m512i sum = _mm512_max_epi16((__m512i)sums[o / 2][o % 2], _mm512_set1_epi16(layer->low));
+        sum = _mm512_mullo_epi16(_mm512_min_epi16(sum, _mm512_set1_epi16(layer->high)), _mm512_set1_epi16(layer->gain));
+        _mm512_storeu_si512(out + (first + o / 2) * lanes + 32 * (o % 2), sum);
+    }
+}
+
+V_OUTLINE V_VNNI void v_vnni_short_dense(const ShortLayer *layer, const int16_t *inputs, ptrdiff_t lanes, int16_t *out) {
+    for (ptrdiff_t lane = 0; lane < lanes; lane += 64) {
+        int first = 0;
+        for (; first + 8 <= layer->outputs; first += 8) v_vnni_short_tile(layer, first, 8, inputs + lane, lanes, out + lane);
+        for (; first < layer->outputs; first += 2) v_vnni_short_tile(layer, first, 2, inputs + lane, lanes, out + lane);
     }
 }
