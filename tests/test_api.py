@@ -144,7 +144,7 @@ def test_a_stored_jpeg_says_why():
 
 
 def test_a_jpeg_that_does_not_come_back_from_its_packing_is_stored_instead(monkeypatch):
-    wrong = jpeg.pack(jpeg_file(1), "paper")
+    wrong = read_container(dctcodec.pack_jpeg(jpeg_file(1)))
     monkeypatch.setattr(jpeg, "pack", lambda *arguments: wrong)
     packed = dctcodec.pack_jpeg(jpeg_file(2))
     assert dctcodec.unpack_jpeg(packed) == jpeg_file(2)

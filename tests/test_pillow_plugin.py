@@ -66,7 +66,7 @@ def test_verify_finds_damage_that_the_checksums_hide():
     opened(good).verify()
     (chunk,) = read_container(good).chunks
     wrong_hash = Chunk(chunk.kind, bytes(4) + chunk.payload[4:])
-    image = opened(write_container(Container("standard", (wrong_hash,))))
+    image = opened(write_container(Container(read_container(good).model, (wrong_hash,))))
     with pytest.raises(OSError, match="hash"):
         image.verify()
 

@@ -6,6 +6,7 @@ from PIL import Image
 
 from dctcodec import Unsupported
 from dctcodec.analysis import Sampling, list_sources, open_study
+from dctcodec.registry import MODEL_NAMES
 from dctcodec.report import to_json
 
 
@@ -35,7 +36,7 @@ def test_the_ladder_descends_and_real_files_have_its_quantization(outcome, quali
     rgb, ycbcr, mu, sigma, residues, _, jpeg, *packed = outcome[0].experiments["ladder"].steps[quality]
     assert rgb.bpp > ycbcr.bpp > mu.bpp > sigma.bpp > residues.bpp
     assert jpeg.psnr == pytest.approx(ycbcr.psnr, abs=0.7)
-    assert len(packed) == 3
+    assert len(packed) == len(MODEL_NAMES)
     assert all(step.bpp < 0.85 * jpeg.bpp for step in packed)
 
 

@@ -26,12 +26,13 @@ def test_the_builder_gives_the_shipped_dictionary():
 
 
 def test_no_command_overwrites_a_shipped_file(run, testimages):
+    before = results.data_files()
     messages = [
         run("train", testimages, "-f", "-o", results.PACKAGE / "models/weights/max.npz", status=1).err
     ]
     messages += [CliRunner().invoke(constants.main, [str(results.PACKAGE / "models/weights"), "-f"]).output]
     assert all("never change" in message for message in messages)
-    assert results.data_files() == results.frozen()
+    assert results.data_files() == before
 
 
 def test_fitting_a_filter_leaves_the_shipped_one_alone(testimages):
