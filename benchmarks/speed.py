@@ -17,7 +17,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -69,10 +68,16 @@ class Row:
         return line
 
 
-def _side_by_side(calls: dict[str, Callable[[], object]], repeats: int, **options: Any) -> dict[str, float]:
-    """The median seconds of each call. They take turns, so that all meet the same noise."""
-    rounds = [[bench.timed(call, **options).seconds for call in calls.values()] for _ in range(repeats)]
-    return dict(zip(calls, np.median(rounds, axis=0).tolist(), strict=True))
+def _side_by_side(
+    calls: dict[str, Callable[[], object]], repeats: int, by_the_clock: bool = False
+) -> dict[str, float]:
+    """The seconds of each call. They take turns, so that all meet the same noise.
+
+    CPU time is the median. Time by the clock is the least, since a virtual machine loses its cores at times.
+    """
+    clock, summary = (time.perf_counter, np.min) if by_the_clock else (time.process_time, np.median)
+    rounds = [[bench.timed(call, clock=clock).seconds for call in calls.values()] for _ in range(repeats)]
+    return dict(zip(calls, summary(rounds, axis=0).tolist(), strict=True))
 
 
 def recompression(inputs: Inputs) -> Iterator[Row]:
@@ -140,7 +145,7 @@ def threads(inputs: Inputs) -> Iterator[Row]:
     ]
     for what, task, floor in tasks:
         calls = {str(count): functools.partial(task, workers=count) for count in (1, 2)}
-        one, two = _side_by_side(calls, 3 * inputs.repeats, clock=time.perf_counter).values()
+        one, two = _side_by_side(calls, 3 * inputs.repeats, by_the_clock=True).values()
         yield Row(what, one / two, floor)
 
 

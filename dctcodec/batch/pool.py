@@ -19,7 +19,8 @@ _GRACE_SECONDS = 2
 class _Worker:
     def __init__(self, cores: int) -> None:
         self.connection, theirs = multiprocessing.Pipe()
-        self.process = multiprocessing.Process(target=_serve, args=(theirs, cores))
+        # A daemon, or an exit that skips `stop` would wait for the worker while the worker waits for a job.
+        self.process = multiprocessing.Process(target=_serve, args=(theirs, cores), daemon=True)
         self.process.start()
         theirs.close()
 
