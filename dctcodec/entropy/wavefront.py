@@ -55,7 +55,7 @@ class _Wavefront:
     _combs: Combs
     _lookup: Lookup
     _memory: Memory
-    _groups = cython.declare(Group[64])
+    _groups: cython.pointer[Group]
     _group_count: cython.Py_ssize_t
     _values: vec.Vectors
     _forecast: Forecast
@@ -66,11 +66,12 @@ class _Wavefront:
         self._predictor, self._channel, self._combs = predictor, channel, combs
         self._lookup = shipped_lookup()
         groups = predictor.order.groups
+        self._memory = memory = Memory()
         self._group_count = len(groups)
+        self._groups = cython.cast(cython.pointer[Group], memory.zeros(len(groups) * cython.sizeof(Group)))
         index: cython.int
         for index, group in enumerate(groups):
             self._groups[index] = Group(index, group.start, len(group), group.start in predictor.order.stops)
-        self._memory = memory = Memory()
         size: cython.Py_ssize_t = predictor.order.widest
         self._values = memory.take(64)
         self._forecast = Forecast(memory.take(size), memory.take(size), memory.take(size), memory.take(size))
