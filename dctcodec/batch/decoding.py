@@ -80,7 +80,7 @@ def _natural_extension(source: InputFile) -> str:
 
 
 def _extension_of(container: Container) -> str:
-    # `holds_jpeg` would miss the chunks that follow in the file.
+    # A file's head has one chunk, so `holds_jpeg` would refuse a picture for lacking the others.
     if not codec.has_pixels(container) and codec.holds_jpeg(container):
         return ".jpg"
     return ".tif" if pixels.describe(container).channels == 4 else ".png"

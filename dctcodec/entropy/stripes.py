@@ -28,19 +28,10 @@ def stripe_rows(layouts: Sequence[Layout]) -> list[Rows]:
     return [tuple(slice(cut(layout, i), cut(layout, i + 1)) for layout in layouts) for i in range(count)]
 
 
-def stripe_layouts(layouts: Sequence[Layout], rows: Rows) -> tuple[Layout, ...]:
-    return tuple(
-        replace(layout, rows=part.stop - part.start) for layout, part in zip(layouts, rows, strict=True)
-    )
-
-
 def split(planes: Coefficients) -> list[Coefficients]:
     """The stripes, as views of `planes`."""
-    layouts = [plane.layout for plane in planes]
-    return [
-        tuple(
-            Plane(layout, plane.values[part])
-            for layout, plane, part in zip(stripe_layouts(layouts, rows), planes, rows, strict=True)
-        )
-        for rows in stripe_rows(layouts)
-    ]
+
+    def part(plane: Plane, rows: slice) -> Plane:
+        return Plane(replace(plane.layout, rows=rows.stop - rows.start), plane.values[rows])
+
+    return [tuple(map(part, planes, rows)) for rows in stripe_rows([plane.layout for plane in planes])]
