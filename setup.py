@@ -16,7 +16,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-AVX2_PACKAGES = ("entropy", "jpeg", "legacy", "models", "pixels", "training")
+AVX2_PACKAGES = ("entropy", "jpeg", "legacy", "lossless", "models", "pixels", "training")
 MEMORYVIEW_SUPPORT = "dctcodec._memoryviews"
 CHECKED = os.environ.get("DCTCODEC_CHECKED") == "1"
 GENERATED = Path("build", "cython-checked" if CHECKED else "cython")

@@ -15,7 +15,7 @@ from dctcodec.registry import Model
 
 def encode_coefficients(planes: Coefficients, model: Model | Weights, workers: int = 1) -> bytes:
     """The layouts are the caller's to keep."""
-    # Imported here, so that decoding needs no constriction.
+    # Imported here, so that decoding starts sooner.
     from dctcodec.entropy.stripe_encoder import encode_stripe
 
     _check([plane.layout for plane in planes])

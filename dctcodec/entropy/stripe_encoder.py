@@ -50,7 +50,8 @@ def _with_or_without_combs(tools: Tools, weights: Weights, least_gain: float, pl
 def encode_with(
     tools: Tools, weights: Weights, planes: Coefficients, surveyors: Sequence[Combs] = ()
 ) -> bytes:
-    writer = WordWriter(block_count(planes) * (2 if tools.lattices else 1), stream_count(block_count(planes)))
+    blocks = block_count(planes)
+    writer = WordWriter(64 * blocks * (2 if tools.lattices else 1), stream_count(blocks))
     if tools.lattices:
         coarse = tuple(map(coarsen, planes, tools.lattices))
         tools.run_model(coarse, weights, writer, surveyors)

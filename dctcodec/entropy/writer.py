@@ -1,13 +1,11 @@
-"""The encoder's channel. rANS is a stack, so it notes the symbols, and constriction codes them backwards."""
+"""The encoder's channel. rANS is a stack, so it notes the symbols, and codes them backwards at the end."""
 
-import constriction
 import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, LaneTables, listed
 from cython.cimports.dctcodec.entropy.lookup import (
     ESCAPE,
-    PRECISION,
     SYMBOLS,
     Lookup,
     Runs,
@@ -22,11 +20,12 @@ from cython.cimports.dctcodec.models.memory import Memory
 from cython.cimports.libc.string import memcpy
 
 from dctcodec.entropy.streams import Streams
+from dctcodec.entropy.words import new_stack
 
-_MOST_SYMBOLS = 3 * 64
-"""For a block: a flag, a comb's symbol and a value at each position."""
-_MOST_FLUSHED_BYTES = 5 * 64
-_BATCH = 1100
+_MOST_SYMBOLS = 3
+"""For a value: a flag, a comb's symbol and its own."""
+_MOST_FLUSHED_BYTES = 5
+_BATCH = 2200
 """Of each stream. Not a power of two, or the streams would share their places in the cache."""
 MADE_ON_THE_SPOT = cython.declare(cython.int, 0xFFFF)
 
@@ -36,7 +35,7 @@ Interval = cython.struct(below=cython.int, frequency=cython.int)
 @cython.final
 @cython.cclass
 class WordWriter(Channel):
-    """For the planes of one stripe, which have up to `blocks` blocks in all."""
+    """For one stripe, which has up to so many `values`."""
 
     _memory: Memory
     _lookup: Lookup
@@ -53,53 +52,41 @@ class WordWriter(Channel):
     _pending_bits: cython.int
     _ranks: vec.Vectors
 
-    def __init__(self, blocks: int, streams: int) -> None:
+    def __init__(self, values: int, streams: int) -> None:
         super().__init__()
         self._memory = memory = Memory()
         self._lookup, self._streams = shipped_lookup(), streams
         # Room for the worst case. Pages that are never written take no memory.
         self._notes = cython.cast(
-            cython.p_ushort, memory.hold(np.empty(blocks * _MOST_SYMBOLS + 1, np.uint16))
+            cython.p_ushort, memory.hold(np.empty(values * _MOST_SYMBOLS + 1, np.uint16))
         )
         self._note_lanes = cython.cast(
-            cython.p_uchar, memory.hold(np.empty(blocks * _MOST_SYMBOLS + 16, np.uint8))
+            cython.p_uchar, memory.hold(np.empty(values * _MOST_SYMBOLS + 16, np.uint8))
         )
         self._intervals = cython.cast(
-            cython.pointer[Interval], memory.hold(np.empty((blocks * 64 + 1, 2), np.int32))
+            cython.pointer[Interval], memory.hold(np.empty((values + 1, 2), np.int32))
         )
         self._flushed = cython.cast(
-            cython.p_uchar, memory.hold(np.empty(blocks * _MOST_FLUSHED_BYTES + 8, np.uint8))
+            cython.p_uchar, memory.hold(np.empty(values * _MOST_FLUSHED_BYTES + 8, np.uint8))
         )
         self._ranks = memory.take(64)
 
     def close(self) -> Streams:
-        coders = [constriction.stream.stack.AnsCoder() for _ in range(self._streams)]
-        # `perfect=False` turns weights that sum to 2²⁴ less their count into frequencies of exactly weight +
-        # 1.
-        family = constriction.stream.model.Categorical(perfect=False)
-        symbols, rows = (
-            np.empty((self._streams, _BATCH), np.int32),
-            np.empty((self._streams, _BATCH, 3), np.float32),
-        )
+        stacks = [new_stack() for _ in range(self._streams)]
+        intervals = np.empty((self._streams, _BATCH, 2), np.int32)
         while self._noted:
-            firsts = self._describe(symbols, rows)
-            for stream, coder in enumerate(coders):
-                if (first := firsts[stream]) < _BATCH:
-                    coder.encode_reverse(symbols[stream, first:], family, rows[stream, first:])
+            for stack, own, first in zip(stacks, intervals, self._deal(intervals), strict=True):
+                if first < _BATCH:
+                    stack.push(own[first:])
         self._flush(0, -self._pending_bits & 7)
         flushed: bytes = self._flushed[: self._flushed_bytes]
-        return Streams(tuple([coder.get_compressed().astype("<u4").tobytes() for coder in coders]), flushed)
+        return Streams(tuple([stack.words() for stack in stacks]), flushed)
 
     @cython.cfunc
-    def _describe(self, symbol_array: object, row_array: object) -> list[int]:
-        """Take the last notes, until a stream fills its arrays from their end. Returns where each got to.
-
-        A symbol becomes one of three: all below it, itself, and all above. That gives the same words as a row
-        of 16 would, in less time. The first and the last symbol lack one side, and split the other.
-        """
-        symbols = cython.declare(cython.int[:, ::1], symbol_array)
-        rows = cython.declare(cython.float[:, :, ::1], row_array)
-        size: cython.Py_ssize_t = symbols.shape[1]
+    def _deal(self, interval_array: object) -> list[int]:
+        """Take the last notes, until a stream fills its intervals from their end. Returns where each got to."""
+        intervals = cython.declare(cython.int[:, :, ::1], interval_array)
+        size: cython.Py_ssize_t = intervals.shape[1]
         firsts = cython.declare(cython.Py_ssize_t[16], [size] * 16)
         interval = cython.declare(Interval)
         noted: cython.Py_ssize_t = self._noted
@@ -116,15 +103,7 @@ class WordWriter(Channel):
                     interval = Interval(self._lookup.bounds[note], frequency_at(self._lookup.bounds + note))
                 stream: cython.Py_ssize_t = self._note_lanes[noted] & last_stream
                 firsts[stream] = first = firsts[stream] - 1
-                # The two cuts between the three. Whether a symbol is the first cannot be predicted.
-                is_first: cython.int = (interval.below - 1) >> 31
-                low: cython.int = interval.below | interval.frequency & is_first
-                high: cython.int = interval.below + interval.frequency - is_first
-                symbols[stream, first] = 1 + is_first
-                if high == 1 << PRECISION:
-                    low, high, symbols[stream, first] = low - 1, low, 2
-                row: cython.p_float = cython.address(rows[stream, first, 0])
-                row[0], row[1], row[2] = low - 1, high - low - 1, (1 << PRECISION) - high - 1
+                intervals[stream, first, 0], intervals[stream, first, 1] = interval.below, interval.frequency
         self._noted = noted
         return [firsts[stream] for stream in range(self._streams)]
 

@@ -28,9 +28,9 @@ V_INLINE V_VNNI void v_vnni_accumulate(Sixteen *sums, int tile, const int16_t *w
         pair = _mm512_permutexvar_epi16(zip, pair);
         V_UNROLL
         for (int o = 0; o < tile; o++) {
-            int32_t both;
-            memcpy(&both, weights + o * stride + i, 4);
-            sums[o] = (Sixteen)_mm512_dpwssd_epi32((__m512i)sums[o], pair, _mm512_set1_epi32(both));
+            /* With the intrinsic, GCC broadcasts in a step of its own, and copies each sum once a round. */
+            const int16_t(*both)[2] = (const int16_t(*)[2])(weights + o * stride + i);
+            __asm__("vpdpwssd %2%{1to16%}, %1, %0" : "+v"(sums[o]) : "v"(pair), "m"(*both));
         }
     }
 }

@@ -15,7 +15,7 @@ TABLES = shipped_tables()
 
 
 def coded_bits(values, log_sigma, shape):
-    writer = WordWriter(values.size // 64, 4)
+    writer = WordWriter(values.size, 4)
     run_plane(values, fixed_predictor(values, log_sigma, shape), writer)
     return 8 * len(bytes(writer.close()))
 

@@ -22,7 +22,7 @@ def test_constriction_and_the_inline_step_read_the_same_from_rows_of_three(strea
     symbols[..., [3, 10, 21, 63]] = 1
     ranks = TABLES.first_rank[width][symbols]
     values = np.where(ranks % 2, (ranks + 1) // 2, -ranks // 2).astype(np.int16)
-    writer = WordWriter(16 * 80, streams)
+    writer = WordWriter(64 * 16 * 80, streams)
     run_plane(values, fixed_predictor(values, log_sigma, shape), writer)
     written = writer.close()
 

@@ -103,9 +103,10 @@ def test_the_integer_model_costs_what_training_thought(model, photo):
         batch.weight[:] = 1
         net = FloatNetwork(sizes, [plain])
         optimizer, untrained = Soap(net.parameters()), net(batch).item()
-        for _ in range(9):
+        # At a steady rate the last step can overshoot, and whether it does depends on the machine's rounding.
+        for step in range(24):
             (net(batch) / batch.blocks).backward()
-            optimizer.step(0.006)
+            optimizer.step(schedule.learning_rate * min((step + 1) / 8, 1 - step / 24))
         trained = net.eval()(batch).item()
         assert trained < 0.9 * untrained
         arrays, bits = arrays | export(net, Pace()), bits + trained / np.log(2)
