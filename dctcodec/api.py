@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec import codec, pixels
+from dctcodec import codec
 from dctcodec.container import read_container
 from dctcodec.description import Info, describe
 from dctcodec.errors import WrongType
 from dctcodec.images import Picture
 from dctcodec.limits import MAX_PIXELS, check_pixels
-from dctcodec.pixels.settings import check_choice
+from dctcodec.pixels.settings import Settings, check_choice, settings_from
 from dctcodec.registry import MODEL_NAMES
 
 if TYPE_CHECKING:
@@ -23,12 +23,24 @@ __all__ = ["Info", "decode", "encode", "info", "pack_jpeg", "register_pillow", "
 Buffer = bytes | bytearray | memoryview
 
 
+class _DefaultQuality(int):
+    """Tells the default from the same value given."""
+
+
+class _DefaultTune(str):
+    __slots__ = ()
+
+
+_QUALITY, _TUNE = _DefaultQuality(Settings.quality), _DefaultTune(Settings.tune)
+
+
 def encode(
     image: "NDArray[Any] | Image",
     *,
-    quality: int = 75,
+    lossless: bool = False,
+    quality: int = _QUALITY,
     model: str = "standard",
-    tune: str = "visual",
+    tune: str = _TUNE,
     subsampling: str | None = None,
     target_size: int | None = None,
     target_psnr: float | None = None,
@@ -36,14 +48,28 @@ def encode(
     max_pixels: int = MAX_PIXELS,
     workers: int = 1,
 ) -> bytes:
-    """Compress an image with loss, and return the `.dct` file.
+    """Compress an image, and return the `.dct` file.
 
     `image` is a Pillow image, or a `uint8` or `uint16` array: `[height, width]` for grey, or
     `[height, width, channels]` for grey, grey and alpha, RGB or RGBA. Alpha is kept exactly, and so is a
     Pillow image's metadata unless `strip` is set. `target_size` (bytes) or `target_psnr` (dB) takes the
     place of `quality`.
+
+    With `lossless`, every sample is kept, and the options for loss are errors. Without it, graphics are kept
+    exactly too if that takes fewer bytes, unless the tune is `jpeg`.
     """
-    settings = pixels.Settings(quality, model, tune, subsampling, target_size, target_psnr)
+    given = {
+        "lossless": lossless,
+        "model": model,
+        "quality": quality,
+        "tune": tune,
+        "subsampling": subsampling,
+    }
+    given |= {"target_size": target_size, "target_psnr": target_psnr}
+    defaults = _DefaultQuality | _DefaultTune
+    settings = settings_from(
+        {name: value for name, value in given.items() if not isinstance(value, defaults)}
+    )
     _check_counts(max_pixels=max_pixels, workers=workers)
     picture = _as_picture(image, max_pixels)
     return codec.encode_picture(picture.stripped() if strip else picture, settings, workers)

@@ -5,24 +5,17 @@
 
 from contextlib import suppress
 
-from dctcodec import pixels
-from dctcodec.container import Chunk, Container, Schema, read_container, write_container
-from dctcodec.errors import Damaged, Error, Unsupported, needs_upgrade
-from dctcodec.images import Metadata, Picture, alpha, is_jpeg, metadata
-from dctcodec.limits import check_pixels
+from dctcodec import pictures, pixels
+from dctcodec.container import Container, read_container, write_container
+from dctcodec.errors import Damaged, Error, Unsupported
+from dctcodec.images import Picture, is_jpeg
 from dctcodec.registry import MODEL_BY_NAME
-
-_PICTURE = Schema(known=pixels.KINDS | {alpha.KIND, metadata.KIND}, required=pixels.KINDS)
-
-
-def has_pixels(container: Container) -> bool:
-    return any(chunk.kind in pixels.KINDS for chunk in container.chunks)
 
 
 def holds_jpeg(container: Container) -> bool:
     """Tell the two sorts of file apart, refusing one whose chunks do not fit its sort."""
-    if has_pixels(container):
-        container.check(_PICTURE)
+    if schema := pictures.schema_of(container):
+        container.check(schema)
         return False
     from dctcodec import jpeg
 
@@ -31,13 +24,9 @@ def holds_jpeg(container: Container) -> bool:
 
 
 def encode_picture(picture: Picture, settings: pixels.Settings, workers: int) -> bytes:
-    extras = []
-    if picture.alpha is not None:
-        extras.append(Chunk(alpha.KIND, alpha.pack_alpha(picture.alpha)))
-    if picture.metadata != Metadata():
-        extras.append(Chunk(metadata.KIND, metadata.pack_metadata(picture.metadata)))
-    chunks = pixels.encode_samples(picture.samples, settings, workers, extras)
-    return write_container(Container(MODEL_BY_NAME[settings.model], (*chunks, *extras)))
+    return write_container(
+        Container(MODEL_BY_NAME[settings.model], pictures.encode(picture, settings, workers))
+    )
 
 
 def decode_picture(container: Container, max_pixels: int, workers: int) -> Picture:
@@ -46,29 +35,12 @@ def decode_picture(container: Container, max_pixels: int, workers: int) -> Pictu
         from dctcodec.images import pillow
 
         return pillow.read_jpeg(unpack_jpeg(container, max_pixels, workers), max_pixels)
-    header = pixels.describe(container)
-    check_pixels(header.width, header.height, max_pixels)
-    kept, opacity = read_metadata(container), None
-    if (payload := alpha_payload(container, header)) is not None:
-        opacity = alpha.unpack_alpha(payload, header.width, header.height, header.depth)
-    return Picture(pixels.decode_samples(container, max_pixels, workers), opacity, kept)
+    return pictures.decode(container, max_pixels, workers)
 
 
 def verify(container: Container, max_pixels: int, workers: int) -> None:
     """Raise what decoding would raise."""
     (unpack_jpeg if holds_jpeg(container) else decode_picture)(container, max_pixels, workers)
-
-
-def alpha_payload(container: Container, header: pixels.PixelHeader) -> bytes | None:
-    payload = container.find(alpha.KIND)
-    if payload is not None and header.channels == 4:
-        raise needs_upgrade("the file has CMYK with alpha")
-    return payload
-
-
-def read_metadata(container: Container) -> Metadata:
-    payload = container.find(metadata.KIND)
-    return Metadata() if payload is None else metadata.unpack_metadata(payload)
 
 
 def pack_jpeg(original: bytes, model: str, max_pixels: int, workers: int) -> bytes:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dctcodec import codec, pixels
+from dctcodec import codec, pictures
 from dctcodec.container import Container, read_container
-from dctcodec.images.picture import COLOUR_MODES, mode_name
+from dctcodec.images.picture import COLOUR_MODES
+from dctcodec.lossless.header import ExactHeader
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,7 +14,7 @@ class Info:
     """A field that does not apply, or that a stored JPEG's headers do not give, is None."""
 
     kind: Literal["jpeg", "pixels"]
-    """A JPEG that comes back exactly, or an image that was encoded with loss."""
+    """A JPEG that comes back exactly, or the pixels of an image."""
     size: int
     """Of the `.dct` file, in bytes."""
     model: str
@@ -32,6 +33,8 @@ class Info:
     progressive: bool | None = None
     stored_reason: str | None = None
     """Why a JPEG is stored as it is, and not modelled."""
+    lossless: bool = False
+    """Whether the file gives back what it was made from: a JPEG's bytes, or every sample."""
 
 
 def describe(data: bytes) -> Info:
@@ -40,20 +43,20 @@ def describe(data: bytes) -> Info:
 
 
 def _describe_pixels(container: Container, size: int) -> Info:
-    header = pixels.describe(container)
-    has_alpha = codec.alpha_payload(container, header) is not None
+    header = pictures.read_header(container)
     return Info(
         kind="pixels",
         size=size,
         model=container.model.name,
         width=header.width,
         height=header.height,
-        mode=mode_name(header.channels, has_alpha),
+        mode=pictures.read_mode(container, header),
         depth=header.depth,
         subsampling=header.subsampling,
         quality=header.quality,
         tune=header.tune,
-        metadata=codec.read_metadata(container).names(),
+        metadata=pictures.read_metadata(container).names(),
+        lossless=isinstance(header, ExactHeader),
     )
 
 
@@ -73,4 +76,5 @@ def _describe_jpeg(container: Container, size: int) -> Info:
         original_size=found.length,
         progressive=found.progressive if found.components else None,
         stored_reason=found.stored_reason,
+        lossless=True,
     )

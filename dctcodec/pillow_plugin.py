@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from typing import IO, Any
 
 import numpy as np
-from PIL import Image, ImageFile
+from PIL import Image, ImageFile, ImagePalette
 
-from dctcodec import codec, jpeg, pixels
+from dctcodec import codec, jpeg, pictures
 from dctcodec.container import MAGIC, read_container
 from dctcodec.errors import Error, Unsupported
 from dctcodec.images import opened, pillow
-from dctcodec.images.picture import mode_name
+from dctcodec.images.picture import Palette
 from dctcodec.limits import MAX_PIXELS, check_pixels
+from dctcodec.lossless.header import ExactHeader
+from dctcodec.pixels.settings import settings_from
 
 FORMAT = "DCT"
 
@@ -57,11 +58,26 @@ class DctImageFile(ImageFile.ImageFile):
             self.info.update(original.info)
 
     def _open_pixels(self) -> None:
-        header = pixels.describe(self._container)
-        mode = mode_name(header.channels, codec.alpha_payload(self._container, header) is not None)
+        header = pictures.read_header(self._container)
+        mode = pictures.read_mode(self._container, header)
         self._mode = "I;16" if (mode, header.depth) == ("L", 16) else mode
         self._size = header.width, header.height
-        self.info.update(pillow.to_info(codec.read_metadata(self._container)).items())
+        self.info.update(pillow.to_info(pictures.read_metadata(self._container)).items())
+        # Where the encoder chose the exact form by itself, the mode is what the lossy form would have had.
+        if isinstance(header, ExactHeader) and header.quality is None:
+            if 0 < header.entries <= 256 and header.depth == 8:
+                self._open_palette(header)
+            elif (mode, header.bits, header.entries) == ("L", 1, 0):
+                self._mode = "1"
+
+    def _open_palette(self, header: ExactHeader) -> None:
+        from dctcodec.lossless.chunks import decode_palette
+
+        colours = decode_palette(self._container, header)
+        self._mode, self.palette = "P", ImagePalette.raw("RGB", colours[:, :3].tobytes())
+        if header.palette_has_alpha:
+            key = Palette(colours, np.empty((0, 0))).key
+            self.info["transparency"] = colours[:, 3].tobytes() if key is None else key
 
     def verify(self) -> None:
         """Decode everything, and compare a JPEG with its hash."""
@@ -80,6 +96,10 @@ class DctDecoder(ImageFile.PyDecoder):
             )
         if self.mode == "I;16":
             array = picture.to_array().astype("<u2", copy=False)
+        elif self.mode == "P" and picture.palette:
+            array = picture.palette.indices
+        elif self.mode == "1":
+            array = np.packbits(picture.to_array(), axis=1)
         else:
             array = picture.narrowed().to_array()
         raw: Any = np.ascontiguousarray(array).data
@@ -90,8 +110,7 @@ class DctDecoder(ImageFile.PyDecoder):
 def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
     """The keywords of `dctcodec.encode`, and metadata keywords that win over `image.info`."""
     options = image.encoderinfo
-    names = options.keys() & {field.name for field in fields(pixels.Settings)}
-    settings = pixels.Settings(**{name: options[name] for name in names})
+    settings = settings_from(options)
     check_pixels(*image.size, options.get("max_pixels", MAX_PIXELS))
     picture = opened.from_image(image, options)
     if options.get("strip"):

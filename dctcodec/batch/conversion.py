@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from dctcodec.batch import heads, storage
 from dctcodec.batch.attributes import make_folders
 from dctcodec.batch.job import Previewable
-from dctcodec.batch.outcome import Outcome
+from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.batch.removal import Fingerprints, fingerprint, remove_source
 from dctcodec.batch.tasks import Intent, Product, Task, packed_product
 from dctcodec.errors import Error
@@ -47,7 +47,7 @@ class Conversion(Previewable):
 
     def finish(self, outcome: Outcome) -> Outcome:
         assert self.target
-        if outcome.lossy:
+        if outcome.status is Status.ENCODED:
             raise Error("kept: it was no longer a JPEG when its turn came")
         remove_source(self.source.path, self.target, outcome.receipt)
         return replace(outcome, removed=True)

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from dctcodec import codec, pixels
+from dctcodec import codec, pictures
 from dctcodec.batch.heads import read_head
 from dctcodec.batch.outcome import Refusal, Skip, Status
 from dctcodec.batch.sources import InputFile
@@ -13,6 +13,7 @@ from dctcodec.container import MAGIC, Container, read_container
 from dctcodec.errors import Error
 from dctcodec.images import signatures, writing
 from dctcodec.limits import MAX_PIXELS
+from dctcodec.pixels import PixelHeader
 
 _SPELLINGS = {".tif": (".tif", ".tiff")}
 
@@ -25,8 +26,9 @@ class Decode:
 
     def inspect(self, source: InputFile, output: str | None) -> Intent:
         skip_foreign(source)
-        natural = _natural_extension(source)
-        is_jpeg = natural == ".jpg"
+        header = _pixel_header(source)
+        is_jpeg = header is None
+        natural = ".jpg" if header is None else ".tif" if header.channels == 4 else ".png"
         extension = self.extension or os.path.splitext(output or "")[1] or natural
         format = writing.format_for(extension)
         name = os.path.basename(source.path)
@@ -38,7 +40,8 @@ class Decode:
             raise Refusal(
                 f"{extension} is not an image format that can be written: try .png, or add --format"
             )
-        intent = Intent(old_name + extension, format=format, status=Status.DECODED, lossy=not is_jpeg)
+        lossy = isinstance(header, PixelHeader)
+        intent = Intent(old_name + extension, format=format, status=Status.DECODED, lossy=lossy)
         stem, suffix = os.path.splitext(old_name)
         if old_name == name or not signatures.has_image_extension(old_name):
             return intent
@@ -53,7 +56,8 @@ class Decode:
             return Product(Status.RESTORED, codec.unpack_jpeg(container, self.max_pixels, workers))
         picture = codec.decode_picture(container, self.max_pixels, workers)
         written = writing.write_image(picture, intent.format)
-        return Product(Status.DECODED, written.data, None, picture.omissions + written.losses, intent.lossy)
+        lossy = intent.lossy or bool(written.losses)
+        return Product(Status.DECODED, written.data, None, picture.omissions + written.losses, lossy)
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ class Verify:
 
     def inspect(self, source: InputFile, output: str | None) -> Intent:
         skip_foreign(source)
-        _natural_extension(source)  # fails a foreign file before all of it is read
+        _pixel_header(source)  # fails a foreign file before all of it is read
         return Intent()
 
     def perform(self, data: bytes, intent: Intent, workers: int) -> Product:
@@ -70,20 +74,20 @@ class Verify:
         return Product(Status.VERIFIED)
 
 
-def _natural_extension(source: InputFile) -> str:
-    """`.jpg`, `.png`, or `.tif` for CMYK. The head of a file tells, unless it is an odd one."""
+def _pixel_header(source: InputFile) -> pictures.Header | None:
+    """None for a JPEG. The head of a file tells, unless it is an odd one."""
     with source.open() as file:
         head = read_head(file)
     with suppress(Error):
-        return _extension_of(head)
-    return _extension_of(read_container(source.read()))
+        return _header_of(head)
+    return _header_of(read_container(source.read()))
 
 
-def _extension_of(container: Container) -> str:
+def _header_of(container: Container) -> pictures.Header | None:
     # A file's head has one chunk, so `holds_jpeg` would refuse a picture for lacking the others.
-    if not codec.has_pixels(container) and codec.holds_jpeg(container):
-        return ".jpg"
-    return ".tif" if pixels.describe(container).channels == 4 else ".png"
+    if not pictures.schema_of(container) and codec.holds_jpeg(container):
+        return None
+    return pictures.read_header(container)
 
 
 def skip_foreign(source: InputFile) -> None:

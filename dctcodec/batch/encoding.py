@@ -8,6 +8,7 @@ from dctcodec.batch.outcome import Refusal, Skip, Status
 from dctcodec.batch.sources import InputFile
 from dctcodec.batch.tasks import SUFFIX, Intent, Product, packed_product
 from dctcodec.container import MAGIC
+from dctcodec.description import describe
 from dctcodec.errors import Unsupported
 from dctcodec.images import read_image, signatures
 from dctcodec.limits import MAX_PIXELS
@@ -29,12 +30,13 @@ class Encode:
     def inspect(self, source: InputFile, output: str | None) -> Intent:
         with source.open() as file:
             head = file.read(signatures.HEAD_BYTES)
-            lossy = self.lossy or not signatures.is_jpeg(head)
+            as_pixels = self.lossy or not signatures.is_jpeg(head)
             if signatures.is_jpeg(head):
-                if self.lossy_option and not lossy and source.named:
+                if self.lossy_option and not as_pixels and source.named:
                     raise Refusal(
                         f"{source.path} is a JPEG, which is packed without loss, so {self.lossy_option} "
-                        "does not apply. Leave it out, or add --lossy to encode the pixels again."
+                        "does not apply. Leave it out"
+                        + ("." if self.settings.lossless else ", or add --lossy to encode the pixels again.")
                     )
             elif head.startswith(MAGIC):
                 reason = "already a .dct file"
@@ -53,7 +55,8 @@ class Encode:
         warnings = []
         if output and signatures.has_image_extension(output):
             warnings.append(f"{output} is a .dct file in spite of its name: only dctcodec can open it")
-        status = Status.ENCODED if lossy else Status.PACKED
+        status = Status.ENCODED if as_pixels else Status.PACKED
+        lossy = as_pixels and not self.settings.lossless
         return Intent(os.path.basename(source.path) + SUFFIX, None, None, status, lossy, tuple(warnings))
 
     def perform(self, data: bytes, intent: Intent, workers: int) -> Product:
@@ -64,4 +67,5 @@ class Encode:
         if self.strip:
             picture = picture.stripped()
         encoded = codec.encode_picture(picture, self.settings, workers)
-        return Product(Status.ENCODED, encoded, warnings=picture.omissions, lossy=True)
+        lossy = picture.inexact is not None or not describe(encoded).lossless
+        return Product(Status.ENCODED, encoded, warnings=picture.omissions, lossy=lossy)

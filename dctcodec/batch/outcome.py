@@ -13,7 +13,7 @@ class Status(StrEnum):
     STORED = "stored"
     """A JPEG that could not be modelled, kept as it is."""
     ENCODED = "encoded"
-    """Pixels, compressed with loss."""
+    """Pixels, compressed with loss or without."""
     RESTORED = "restored"
     """The original JPEG."""
     DECODED = "decoded"
@@ -40,6 +40,11 @@ class Outcome:
     """Whether the output has less than the original had."""
     receipt: Any = None
     """What a worker hands to its job's `finish`, if there is anything left to do."""
+
+    @property
+    def lossless(self) -> bool | None:
+        """None if there is no output to say it of."""
+        return None if self.status in (Status.VERIFIED, Status.SKIPPED, Status.FAILED) else not self.lossy
 
     @property
     def lost_for_nothing(self) -> bool:

@@ -12,8 +12,9 @@ from dctcodec.cli.batch import FileOptions
 from dctcodec.cli.options import WholeNumber, batch_options, model_option, output_options, parse_size
 from dctcodec.cli.terminal import complain, plural, usage_errors
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
+from dctcodec.pixels.settings import LOSSY_SETTINGS
 
-_LOSSY_OPTIONS = ("quality", "tune", "subsampling", "target_size", "target_psnr", "strip", "frame")
+_PIXEL_OPTIONS = (*LOSSY_SETTINGS, "strip", "frame")
 
 
 @click.command()
@@ -22,6 +23,7 @@ _LOSSY_OPTIONS = ("quality", "tune", "subsampling", "target_size", "target_psnr"
 @click.option(
     "--rm", "remove_source", is_flag=True, help="Remove each JPEG once its output is verified and on disk."
 )
+@click.option("--lossless", is_flag=True, help="Keep every sample of the images that are not JPEGs.")
 @click.option(
     "--lossy", is_flag=True, help="Encode the pixels of JPEGs too. The originals cannot be restored."
 )
@@ -49,8 +51,8 @@ _LOSSY_OPTIONS = ("quality", "tune", "subsampling", "target_size", "target_psnr"
     type=click.Choice(list(SUBSAMPLINGS)),
     help="Lossy: the chroma resolution.  [default: by tune]",
 )
-@click.option("--strip", is_flag=True, help="Lossy: drop all metadata, the colour profile too.")
-@click.option("--frame", type=WholeNumber(0), help="Lossy: the frame or page to take, from 0.")
+@click.option("--strip", is_flag=True, help="Drop all metadata, the colour profile too. Not of JPEGs.")
+@click.option("--frame", type=WholeNumber(0), help="The frame or page to take, from 0.")
 @batch_options
 @click.pass_context
 @usage_errors()
@@ -58,20 +60,25 @@ def encode(context: click.Context, /, **options: Any) -> None:
     """Compress each INPUT to INPUT.dct. An INPUT of - is standard input.
 
     A JPEG is packed without loss: decode gives back the same bytes, and that is checked before anything is
-    written. Any other image is encoded with loss, keeping its alpha, bit depth and metadata. To keep a
-    whole library, with its videos and scans as they are, use archive.
+    written. Any other image keeps its alpha, bit depth and metadata. It is encoded with loss, unless
+    --lossless is given or exact pixels take fewer bytes. To keep a whole library, with its videos and scans
+    as they are, use archive.
 
     \b
     Examples:
       dctcodec encode photo.jpg
-      dctcodec encode scan.png -q 85 -o scan.dct
+      dctcodec encode portrait.png -q 85 -o portrait.dct
+      dctcodec encode --lossless scan.tif
       dctcodec encode -r Photos -o Archive --skip-existing
     """
     given = [
         f"--{name.replace('_', '-')}"
-        for name in _LOSSY_OPTIONS
+        for name in _PIXEL_OPTIONS
         if context.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT
     ]
+    for_loss = ["--lossy"] * options["lossy"] + [name for name in given if name not in ("--strip", "--frame")]
+    if options["lossless"] and for_loss:
+        raise click.UsageError(f"--lossless keeps every sample, so it cannot go with {for_loss[0]}")
     aims = [name for name in given if name in ("--quality", "--target-size", "--target-psnr")]
     if len(aims) > 1:
         raise click.UsageError(f"give {aims[0]} or {aims[1]}, not both")

@@ -78,8 +78,11 @@ def _read(path: str) -> bytes:
 
 
 def _rows(found: Info) -> Iterator[tuple[str, str]]:
-    if found.kind == "pixels":
-        yield "holds", f"pixels, encoded with loss at quality {found.quality}, tune {found.tune}"
+    asked = f"quality {found.quality}, tune {found.tune}"
+    if found.kind == "pixels" and found.lossless:
+        yield "holds", "pixels, encoded without loss" + f" in place of {asked}" * bool(found.quality)
+    elif found.kind == "pixels":
+        yield "holds", f"pixels, encoded with loss at {asked}"
     elif found.stored_reason:
         yield "holds", f"a JPEG, stored as it is: {found.stored_reason}"
     else:
@@ -87,7 +90,7 @@ def _rows(found: Info) -> Iterator[tuple[str, str]]:
     size = format_size(found.size)
     if found.width and found.height:
         traits = [f"{found.width}x{found.height}", found.mode, f"{found.depth} bits"]
-        if found.mode not in ("L", "LA"):
+        if found.mode not in ("L", "LA") and not (found.kind == "pixels" and found.lossless):
             traits.append(f"subsampling {found.subsampling}")
         yield "image", ", ".join(filter(None, [*traits, "progressive" if found.progressive else None]))
         size += f", {8 * found.size / (found.width * found.height):.3f} bits a pixel"

@@ -6,14 +6,24 @@ from typing import TYPE_CHECKING
 import click
 
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.summary import COMPRESSED, WORDS, Summary, Totals, format_sizes
+from dctcodec.cli.summary import COMPRESSED, Summary, Totals, format_sizes, words_for
 from dctcodec.cli.terminal import Progress, complain, format_duration, plural
 from dctcodec.text import printable
 
 if TYPE_CHECKING:
     from dctcodec.batch.forecast import Estimate
 
-_JSON_FIELDS = ("input", "output", "status", "input_bytes", "output_bytes", "reason", "warnings", "removed")
+_JSON_FIELDS = (
+    "input",
+    "output",
+    "status",
+    "input_bytes",
+    "output_bytes",
+    "reason",
+    "warnings",
+    "removed",
+    "lossless",
+)
 
 
 class OutcomePrinter:
@@ -81,7 +91,7 @@ def _say(*lines: str) -> None:
 
 
 def _what(outcome: Outcome) -> str:
-    return WORDS.get(outcome.status, outcome.status) + (f" ({outcome.reason})" if outcome.reason else "")
+    return words_for(outcome.status, outcome.lossy) + (f" ({outcome.reason})" if outcome.reason else "")
 
 
 def _line(outcome: Outcome) -> str:

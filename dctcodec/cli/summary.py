@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.cli.terminal import format_size, plural
 
-WORDS = {Status.PACKED: "packed without loss", Status.ENCODED: "encoded with loss"}
 COMPRESSED = {Status.PACKED, Status.STORED, Status.ENCODED}
 
 _WITHOUT_LOSS, _WITH_LOSS, _COPIED = _SHARES = "without loss", "with loss", "copied"
@@ -47,6 +46,7 @@ class Summary:
         self.counts: Counter[Status] = Counter()
         self.totals = Totals()
         self.removed = 0
+        self._words: Counter[str] = Counter()
         self._notes: Counter[str] = Counter()
 
     @property
@@ -55,6 +55,7 @@ class Summary:
 
     def add(self, outcome: Outcome) -> None:
         self.counts[outcome.status] += 1
+        self._words[words_for(outcome.status, outcome.lossy)] += 1
         self.removed += outcome.removed
         if outcome.status in (Status.STORED, Status.SKIPPED):
             self._notes[f"{outcome.status}: {outcome.reason}"] += 1
@@ -64,13 +65,23 @@ class Summary:
             self.totals.add(outcome, outcome.input_bytes, outcome.output_bytes)
 
     def count_lines(self, not_done: int, verb: str) -> Iterator[str]:
-        shown = [status for status in Status if self.counts[status] or status is Status.FAILED]
-        parts = [f"{self.counts[status]:,} {WORDS.get(status, status)}" for status in shown]
+        in_order = dict.fromkeys(words_for(status, lossy) for status in Status for lossy in (False, True))
+        parts = [
+            f"{self._words[words]:,} {words}"
+            for words in in_order
+            if self._words[words] or words == Status.FAILED
+        ]
         if not_done:
             parts.append(f"{not_done:,} not done")
         yield f"{plural(self.counts.total() + not_done, 'file')}{verb}: {', '.join(parts)}"
         for note, count in self._notes.most_common():
             yield f"  {count:,} {note}"
+
+
+def words_for(status: Status, lossy: bool) -> str:
+    if status in (Status.PACKED, Status.ENCODED):
+        return f"{status} {_WITH_LOSS if lossy else _WITHOUT_LOSS}"
+    return status
 
 
 def format_sizes(before: int, after: int, with_saving: bool) -> str:

@@ -1,5 +1,5 @@
 from dctcodec.models.memory cimport Memory
-from dctcodec.models.predictor cimport Forecast
+from dctcodec.models.predictor cimport Forecast, Scores
 from dctcodec.vectors cimport (
     Vector, Vectors, both, differ, highest_bit, shift_left, shift_right, splat, wrapping_add, wrapping_subtract,
 )
@@ -35,6 +35,8 @@ cdef class Lookup:
 
     cdef void pick(self, const Forecast *forecast, int size, Sites *out) noexcept nogil
     cdef unsigned may_flush(self, Vector log_sigma, Vector symbol) noexcept nogil
+    cdef void score(self, const Sites *sites, unsigned live, Vectors values, const Scores *out) noexcept nogil
+    cdef Vector stop_score(self, Vector odds, unsigned asked, unsigned stops) noexcept nogil
 
 cdef Lookup shipped_lookup()
 cdef Sites sites_from(const Sites *sites, int first) noexcept nogil

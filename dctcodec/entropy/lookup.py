@@ -3,15 +3,25 @@
 import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
-from cython.cimports.dctcodec.entropy.lookup import SYMBOLS, Runs, Sites
+from cython.cimports.dctcodec.entropy.lookup import (
+    PRECISION,
+    SYMBOLS,
+    Runs,
+    Sites,
+    flipped,
+    frequency_at,
+    rank_of,
+    table_start,
+)
 from cython.cimports.dctcodec.models.memory import Memory
-from cython.cimports.dctcodec.models.predictor import Forecast
+from cython.cimports.dctcodec.models.predictor import Forecast, Scores
 
 from dctcodec import aligned
 from dctcodec.entropy.tables import Tables, shipped_tables
-from dctcodec.models.units import SHAPE_COUNT
+from dctcodec.models.units import SCORE_BITS, SHAPE_COUNT
 
 SHAPES = cython.declare(cython.int, SHAPE_COUNT)
+SCORE_SHIFT = cython.declare(cython.int, PRECISION - SCORE_BITS)
 NARROW = cython.declare(cython.int, 7)
 _shipped = cython.declare(object)
 
@@ -70,6 +80,46 @@ class Lookup:
             vec.splat(NARROW - 1),
         )
         return vec.bits_of(vec.either(vec.greater(symbol, last_plain), vec.shift_right(symbol, 15)))
+
+    def score(
+        self,
+        sites: cython.pointer[cython.const[Sites]],
+        live: cython.uint,
+        values: vec.Vectors,
+        out: cython.pointer[cython.const[Scores]],
+    ) -> cython.void:
+        """Of the `values` that were coded at the `sites`."""
+        ranks = cython.declare(cython.short[16])
+        i: cython.Py_ssize_t
+        for i in range(values.count):
+            vec.store(ranks, rank_of(vec.get(values, i), vec.get(sites.centre, i), vec.get(sites.flip, i)))
+            vec.put(out.sigma, i, vec.splat(0))
+            vec.put(out.mu, i, vec.splat(0))
+            lanes: cython.uint = live
+            while lanes:
+                lane: cython.int = vec.lowest_bit(lanes)
+                lanes &= lanes - 1
+                log_sigma: cython.int = vec.lanes(sites.log_sigma, i)[lane]
+                entry: cython.Py_ssize_t = table_start(self, log_sigma, vec.lanes(sites.variant, i)[lane])
+                entry += vec.find(self.runs[log_sigma].first_rank, cython.cast(cython.ushort, ranks[lane]))
+                scores: cython.p_const_short = self.scores + 2 * entry
+                vec.lanes(out.sigma, i)[lane], vec.lanes(out.mu, i)[lane] = (
+                    scores[0],
+                    scores[1],
+                )
+        for i in range(values.count):
+            vec.put(out.mu, i, flipped(vec.get(out.mu, i), vec.get(sites.flip, i)))
+
+    def stop_score(self, odds: vec.Vector, asked: cython.uint, stops: cython.uint) -> vec.Vector:
+        """The flag less its probability."""
+        scores = cython.declare(cython.short[16])
+        vec.store(scores, odds)
+        lane: cython.int
+        for lane in range(16):
+            bounds: cython.p_const_int = self.bounds + SYMBOLS * (self.first_stop_table + scores[lane])
+            surprise: cython.int = ((stops >> lane & 1) << PRECISION) - frequency_at(bounds + 1)
+            scores[lane] = (surprise + (1 << SCORE_SHIFT - 1)) >> SCORE_SHIFT
+        return vec.both(vec.load(scores), vec.mask_of(asked))
 
 
 def shipped_lookup() -> Lookup:

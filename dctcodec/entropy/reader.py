@@ -24,7 +24,7 @@ from cython.cimports.dctcodec.models.memory import Memory
 from dctcodec.entropy.streams import Streams
 from dctcodec.errors import Damaged
 
-BROKEN = "the coefficients are damaged"
+BROKEN = "the coded data is damaged"
 # The position is checked after 16 values, of under 5 flushed bytes each.
 _PADDING = 16 * 5 + 8
 ZEROS = cython.declare(cython.short[16], [0] * 16)

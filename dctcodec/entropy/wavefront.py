@@ -3,27 +3,13 @@
 import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
-from cython.cimports.dctcodec.entropy.channel import Channel, LaneList, listed
+from cython.cimports.dctcodec.entropy.channel import Channel
 from cython.cimports.dctcodec.entropy.combs import Combs
-from cython.cimports.dctcodec.entropy.lookup import (
-    PRECISION,
-    SYMBOLS,
-    Lookup,
-    Sites,
-    flipped,
-    frequency_at,
-    rank_of,
-    shipped_lookup,
-    table_start,
-)
+from cython.cimports.dctcodec.entropy.lookup import Lookup, Sites, shipped_lookup
 from cython.cimports.dctcodec.models.front import Blocks, Front, front_count, place_front
 from cython.cimports.dctcodec.models.memory import Memory
 from cython.cimports.dctcodec.models.predictor import Forecast, Group, Predictor, Scores
 from numpy.typing import NDArray
-
-from dctcodec.models.units import SCORE_BITS
-
-SCORE_SHIFT = cython.declare(cython.int, PRECISION - SCORE_BITS)
 
 
 def run_plane(
@@ -119,7 +105,7 @@ class _Wavefront:
                 stops: cython.uint = vec.bits_of(vec.greater(vec.splat(group.start + 1), end))
                 stops = self._channel.code_stops(group.start, odds, asked, stops & asked)
                 if learns:
-                    self._predictor.learn_stop(group, self._stop_score(odds, asked, stops))
+                    self._predictor.learn_stop(group, self._lookup.stop_score(odds, asked, stops))
                 live &= ~stops
                 if not live:
                     return
@@ -130,56 +116,10 @@ class _Wavefront:
                 self._channel, front, group.start, cython.address(self._sites), live, values
             )
             if learns:
-                self._score(live, values)
+                self._lookup.score(cython.address(self._sites), live, values, cython.address(self._scores))
                 self._predictor.learn(group, cython.address(self._scores))
             self._predictor.observe(group, values, vec.mask_of(live))
             if group.has_stop:
                 quiet = vec.splat(-1)
             for i in range(group.size):
                 quiet = vec.both(quiet, vec.equal(vec.get(values, i), vec.splat(0)))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _stop_score(self, odds: vec.Vector, asked: cython.uint, stops: cython.uint) -> vec.Vector:
-        """The flag less its probability."""
-        scores = cython.declare(cython.short[16])
-        vec.store(scores, odds)
-        lane: cython.int
-        for lane in range(16):
-            bounds: cython.p_const_int = self._lookup.bounds + SYMBOLS * (
-                self._lookup.first_stop_table + scores[lane]
-            )
-            surprise: cython.int = ((stops >> lane & 1) << PRECISION) - frequency_at(bounds + 1)
-            scores[lane] = (surprise + (1 << SCORE_SHIFT - 1)) >> SCORE_SHIFT
-        return vec.both(vec.load(scores), vec.mask_of(asked))
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _score(self, live: cython.uint, values: vec.Vectors) -> cython.void:
-        sites: Sites = self._sites
-        lanes: LaneList = listed(live)
-        ranks = cython.declare(cython.short[16])
-        i: cython.Py_ssize_t
-        j: cython.int
-        for i in range(values.count):
-            vec.store(ranks, rank_of(vec.get(values, i), vec.get(sites.centre, i), vec.get(sites.flip, i)))
-            vec.put(self._scores.sigma, i, vec.splat(0))
-            vec.put(self._scores.mu, i, vec.splat(0))
-            for j in range(lanes.count):
-                lane: cython.int = lanes.lane[j]
-                log_sigma: cython.int = vec.lanes(sites.log_sigma, i)[lane]
-                entry: cython.Py_ssize_t = table_start(
-                    self._lookup, log_sigma, vec.lanes(sites.variant, i)[lane]
-                )
-                entry += vec.find(
-                    self._lookup.runs[log_sigma].first_rank, cython.cast(cython.ushort, ranks[lane])
-                )
-                scores: cython.p_const_short = self._lookup.scores + 2 * entry
-                vec.lanes(self._scores.sigma, i)[lane], vec.lanes(self._scores.mu, i)[lane] = (
-                    scores[0],
-                    scores[1],
-                )
-        for i in range(values.count):
-            vec.put(self._scores.mu, i, flipped(vec.get(self._scores.mu, i), vec.get(sites.flip, i)))

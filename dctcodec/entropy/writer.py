@@ -84,7 +84,7 @@ class WordWriter(Channel):
 
     @cython.cfunc
     def _deal(self, interval_array: object) -> list[int]:
-        """Take the last notes, until a stream fills its intervals from their end. Returns where each got to."""
+        """Take the last notes, until a stream fills its array from the end. Returns where each got to."""
         intervals = cython.declare(cython.int[:, :, ::1], interval_array)
         size: cython.Py_ssize_t = intervals.shape[1]
         firsts = cython.declare(cython.Py_ssize_t[16], [size] * 16)

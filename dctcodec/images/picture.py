@@ -33,6 +33,10 @@ class Palette(NamedTuple):
         clear = np.flatnonzero(self.colours[:, 3:] != 255)
         return int(clear[0]) if len(clear) == 1 and not self.colours[clear[0], 3] else None
 
+    def picture(self, grey: bool) -> "Picture":
+        samples = look_up(self.colours[:, 2:] if grey else self.colours, self.indices)
+        return replace(Picture.from_array(samples), palette=self)
+
 
 @dataclass(frozen=True, eq=False)
 class Picture:
@@ -83,17 +87,16 @@ class Picture:
             picture = picture.altered("the alpha of a CMYK image is left out")
         return picture
 
-    @classmethod
-    def from_palette(cls, palette: Palette, metadata: Metadata, bits: int | None = None) -> Self:
+    @staticmethod
+    def from_palette(palette: Palette, metadata: Metadata, bits: int | None = None) -> "Picture":
         """Grey if all entries are, unless there is an ICC profile, which is then one for RGB."""
         colours = palette.colours
         if (lacking := int(palette.indices.max(initial=0)) + 1 - len(colours)) > 0:
             black = np.array([0, 0, 0, 255][: colours.shape[1]], colours.dtype)
             colours = np.vstack([colours, np.tile(black, (lacking, 1))])
         grey = not metadata.icc_profile and (colours[:, :3] == colours[:, :1]).all()
-        picture = cls.from_array(_look_up(colours[:, 2:] if grey else colours, palette.indices))
-        palette = Palette(colours, palette.indices)
-        return replace(picture, metadata=metadata, palette=palette, bits=None if bits in (8, 16) else bits)
+        picture = Palette(colours, palette.indices).picture(bool(grey))
+        return replace(picture, metadata=metadata, bits=None if bits in (8, 16) else bits)
 
     def to_array(self) -> Samples:
         """The inverse of `from_array`; plain grey has two dimensions."""
@@ -191,7 +194,7 @@ def mode_name(channels: int, has_alpha: bool) -> str:
 def rescale(samples: NDArray[Any], old_max: int, new_max: int) -> Samples:
     """Stretch 0..`old_max` to 0..`new_max`, rounding to nearest. Larger values are clipped."""
     levels = (np.arange(old_max + 1, dtype=np.int64) * new_max + old_max // 2) // old_max
-    return _look_up(levels.astype(np.min_scalar_type(new_max)), samples)
+    return look_up(levels.astype(np.min_scalar_type(new_max)), samples)
 
 
 def bands(size: tuple[int, int]) -> Iterator[slice]:
@@ -201,7 +204,8 @@ def bands(size: tuple[int, int]) -> Iterator[slice]:
     return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
 
 
-def _look_up(table: Samples, indices: NDArray[Any]) -> Samples:
+def look_up(table: Samples, indices: NDArray[Any]) -> Samples:
+    """`table[indices]`, for `[height, width, ...]`."""
     result = np.empty(indices.shape + table.shape[1:], table.dtype)
     for band in bands((indices.shape[1], indices.shape[0])):  # `take` widens its indices to 64 bits
         table.take(indices[band], axis=0, out=result[band], mode="clip")

@@ -1,5 +1,5 @@
 # cython: cdivision=True
-"""What the outputs of a learned model's heads mean."""
+"""What the outputs of a learned model's layers mean."""
 
 import cython
 from cython.cimports.dctcodec import vectors as vec
@@ -11,6 +11,7 @@ from cython.cimports.dctcodec.models.steps import Step, split_mu
 from dctcodec.models import architecture, units
 
 LIMIT = cython.declare(cython.int, units.VALUE_LIMIT)
+MOST_ACTIVE = cython.declare(cython.int, units.ACTIVATION_LIMIT)
 MOST_GATE = cython.declare(cython.int, architecture.GATE_LIMIT)
 MOST_SCORE = cython.declare(cython.int, units.SCORE_LIMIT)
 LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
@@ -41,28 +42,43 @@ def forecast(
     result: Forecast = out[0]
     head: vec.Vectors
     i: cython.Py_ssize_t
-    j: cython.Py_ssize_t
     for i in range(group.size):
         head = vec.part(outputs, i * (FIRST_GATE + count), FIRST_GATE)
         log_sigma: vec.Vector = vec.shift_right(vec.get(head, LOG_SIGMA), bits - LOG_SIGMA_BITS)
         log_sigma = vec.clamp(log_sigma, 0, LAST_LOG_SIGMA)
         vec.put(result.log_sigma, i, log_sigma)
-        vec.put(result.shape, i, vec.clamp(vec.shift_right(vec.get(head, SHAPE), bits), 0, LAST_SHAPE))
+        vec.put(result.shape, i, shape_of(vec.get(head, SHAPE)))
         vec.put(candidates, i * count, _sigma(steps + i, log_sigma))
     for i in range(group.size):
         gates: vec.Vectors = vec.part(outputs, i * (FIRST_GATE + count) + FIRST_GATE, count)
         mixed: vec.Vectors = vec.part(candidates, i * count, count)
-        sums: vec.Sums = vec.half(bits)
-        for j in range(0, count, 2):
-            weights: vec.Pair = vec.pair(_gate(vec.get(gates, j)), _gate(vec.get(gates, j + 1)))
-            sums = vec.multiply_add(sums, weights, vec.pair(vec.get(mixed, j), vec.get(mixed, j + 1)))
-        vec.put(mu, i, vec.clamp(vec.narrow(sums, bits), -LIMIT, LIMIT))
+        vec.put(mu, i, vec.clamp(mix(gates, mixed), -LIMIT, LIMIT))
     for i in range(group.size):
         whole: vec.Vector = vec.get(mu, i)
         if group.start + i == 0:
             whole = vec.clamp(vec.add(whole, vec.get(context.base, 0)), -LIMIT, LIMIT)
         shift: cython.int = context.steps.shift[group.start + i]
         split_mu(steps + i, shift, whole, result.centre.at + i, result.fraction.at + i)
+
+
+def mix(gates: vec.Vectors, candidates: vec.Vectors) -> vec.Vector:
+    sums: vec.Sums = vec.half(OUTPUT_BITS)
+    j: cython.Py_ssize_t
+    for j in range(0, candidates.count, 2):
+        weights: vec.Pair = vec.pair(_gate(vec.get(gates, j)), _gate(vec.get(gates, j + 1)))
+        sums = vec.multiply_add(sums, weights, vec.pair(vec.get(candidates, j), vec.get(candidates, j + 1)))
+    return vec.narrow(sums, OUTPUT_BITS)
+
+
+def shape_of(output: vec.Vector) -> vec.Vector:
+    return vec.clamp(vec.shift_right(output, OUTPUT_BITS), 0, LAST_SHAPE)
+
+
+def rectify(source: vec.Vectors, out: vec.Vectors) -> cython.void:
+    most: cython.int = MOST_ACTIVE
+    i: cython.Py_ssize_t
+    for i in range(source.count):
+        vec.put(out, i, vec.clamp(vec.get(source, i), 0, most))
 
 
 def stop_odds(output: vec.Vector) -> vec.Vector:

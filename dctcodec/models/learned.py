@@ -16,32 +16,20 @@ from cython.cimports.dctcodec.models.adaptation import Adaptation
 from cython.cimports.dctcodec.models.context import Context
 from cython.cimports.dctcodec.models.features import Features
 from cython.cimports.dctcodec.models.front import Front
-from cython.cimports.dctcodec.models.heads import FIRST_GATE, LOG_SIGMA, forecast, gate_score, stop_odds
+from cython.cimports.dctcodec.models.heads import FIRST_GATE, forecast, rectify, stop_odds
 from cython.cimports.dctcodec.models.memory import Memory
 from cython.cimports.dctcodec.models.predictor import Forecast, Group, Predictor, Scores
 
 from dctcodec.arrays import Arrays
 from dctcodec.coefficients import Layout, Plane
+from dctcodec.models.architecture import Architecture
 from dctcodec.models.network import THOROUGH, Network, Pace
-from dctcodec.models.units import ACTIVATION_LIMIT
-
-MOST_ACTIVE = cython.declare(cython.int, ACTIVATION_LIMIT)
-
-# A row of `Network.places`.
-Placing = cython.struct(
-    index=cython.int,
-    outputs=cython.int,
-    inputs=cython.int,
-    shift=cython.int,
-    weights=cython.int,
-    bias=cython.int,
-)
 
 
 @dataclass(frozen=True, eq=False)
 class LearnedWeights:
-    luma: Network
-    chroma: Network
+    luma: Network[Architecture]
+    chroma: Network[Architecture]
 
     def predictor(self, layout: Layout, earlier: Sequence[Plane], thorough: bool = False) -> Predictor:
         network = self.chroma if earlier else self.luma
@@ -57,7 +45,12 @@ class LearnedWeights:
 
 
 def weights_from_arrays(arrays: Arrays) -> LearnedWeights:
-    return LearnedWeights(Network.from_arrays(arrays, "luma"), Network.from_arrays(arrays, "chroma"))
+    return LearnedWeights(
+        *[
+            Network.from_arrays(arrays, name, Architecture.from_arrays(arrays, name))
+            for name in ("luma", "chroma")
+        ]
+    )
 
 
 @cython.final
@@ -75,12 +68,6 @@ class Learned(Predictor):
     _hiddens = cython.declare(vec.Layer[64])
     _updates = cython.declare(vec.Layer[64])
     _heads = cython.declare(vec.Layer[64])
-    _sigma_rate: cython.int
-    _gate_rate: cython.int
-    _stop_rate: cython.int
-    _eager_fronts: cython.Py_ssize_t
-    _interval: cython.Py_ssize_t
-    _calming: cython.int
 
     # Activations, with FEATURE_BITS fraction bits. `_active` is the state, rectified.
     _trunk: vec.Vectors
@@ -92,51 +79,31 @@ class Learned(Predictor):
     _outputs: vec.Vectors
     _mu: vec.Vectors
 
-    def __init__(self, network: Network, pace: Pace, layout: Layout, earlier: Sequence[Plane]) -> None:
+    def __init__(
+        self, network: Network[Architecture], pace: Pace, layout: Layout, earlier: Sequence[Plane]
+    ) -> None:
         sizes = network.architecture
         super().__init__(sizes.order)
         self._memory = memory = Memory()
-        self._context, self._adaptation = Context(layout, earlier, sizes.summary), Adaptation(network)
-        self._bind(network, "trunk", cython.address(self._trunk_layer))
-        self._bind(network, "state", cython.address(self._state_layer))
-        self._bind(network, "stop", self._stops)
-        self._bind(network, "linear", self._linears)
-        self._bind(network, "hidden", self._hiddens)
-        self._bind(network, "head", self._heads)
-        self._bind(network, "update", self._updates)
-        self._bind(network, "summary", cython.address(self._context.summary_layer))
-        self._bind(network, "guides", cython.address(self._context.guides_layer))
+        self._context, self._adaptation = Context(layout, earlier, sizes.summary), Adaptation(network, pace)
+        self._adaptation.bind("trunk", cython.address(self._trunk_layer))
+        self._adaptation.bind("state", cython.address(self._state_layer))
+        self._adaptation.bind("stop", self._stops)
+        self._adaptation.bind("linear", self._linears)
+        self._adaptation.bind("hidden", self._hiddens)
+        self._adaptation.bind("head", self._heads)
+        self._adaptation.bind("update", self._updates)
+        self._adaptation.bind("summary", cython.address(self._context.summary_layer))
+        self._adaptation.bind("guides", cython.address(self._context.guides_layer))
         table = cython.declare(vec.Layer)
-        self._bind(network, "table", cython.address(table))
+        self._adaptation.bind("table", cython.address(table))
         self._context.summarize_table(cython.address(table))
         self._features = Features(self._context, sizes)
-        self._sigma_rate, self._gate_rate, self._stop_rate = pace.sigma_rate, pace.gate_rate, pace.stop_rate
-        self._eager_fronts, self._interval, self._calming = pace.eager_fronts, pace.interval, pace.calming
         self._trunk, self._hidden = memory.take(sizes.trunk), memory.take(sizes.hidden)
         self._state, self._active = memory.take(sizes.state), memory.take(sizes.state)
         self._change = memory.take(sizes.state)
         self._outputs = memory.take(sizes.order.widest * sizes.head_outputs(max(sizes.candidates)))
         self._mu = memory.take(sizes.order.widest)
-
-    @cython.cfunc
-    def _bind(self, network: Network, name: str, layers: cython.pointer[vec.Layer]) -> object:
-        """Point the `layers` of this name, if the network has any, to their weights."""
-        if name in network.places:
-            bias: cython.p_int = cython.cast(cython.p_int, self._memory.hold(network.bias))
-            rows: cython.pointer[Placing] = cython.cast(
-                cython.pointer[Placing], self._memory.hold(network.places[name])
-            )
-            i: cython.Py_ssize_t
-            for i in range(len(network.places[name])):
-                row: cython.pointer[Placing] = rows + i
-                layers[row.index] = vec.Layer(
-                    self._adaptation.weights + row.weights,
-                    bias + row.bias,
-                    row.outputs,
-                    row.inputs,
-                    row.shift,
-                )
-        return None
 
     @cython.cfunc
     @cython.nogil
@@ -146,12 +113,11 @@ class Learned(Predictor):
         source: vec.Vectors = self._context.inputs
         if self._trunk.count:
             vec.dense(cython.address(self._trunk_layer), source, self._trunk)
-            _rectify(self._trunk, self._trunk)
+            rectify(self._trunk, self._trunk)
             source = self._trunk
         vec.dense(cython.address(self._state_layer), source, self._state)
-        _rectify(self._state, self._active)
-        self._adaptation.calm = 0 if front.index < self._eager_fronts else self._calming
-        return front.index < self._eager_fronts or front.index % self._interval == 0
+        rectify(self._state, self._active)
+        return self._adaptation.begin(front.index)
 
     @cython.cfunc
     @cython.nogil
@@ -165,9 +131,7 @@ class Learned(Predictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def learn_stop(self, group: Group, score: vec.Vector) -> cython.void:
-        if self._stop_rate:
-            layer: cython.pointer[vec.Layer] = self._stops + group.index
-            self._adaptation.descend(layer, 0, self._stop_rate, score, self._active, self._around(group))
+        self._adaptation.learn_stop(self._stops + group.index, score, self._active, self._around(group))
 
     @cython.cfunc
     @cython.nogil
@@ -178,7 +142,7 @@ class Learned(Predictor):
         self._features.describe(group, quiet, self._linears + group.index)
         if self._hidden.count:
             vec.dense_joined(self._hiddens + group.index, self._active, self._features.locals, self._hidden)
-            _rectify(self._hidden, self._hidden)
+            rectify(self._hidden, self._hidden)
         i: cython.Py_ssize_t
         for i in range(group.size):
             head: cython.pointer[vec.Layer] = self._heads + group.start + i
@@ -190,23 +154,18 @@ class Learned(Predictor):
     @cython.nogil
     @cython.exceptval(check=False)
     def learn(self, group: Group, scores: cython.pointer[cython.const[Scores]]) -> cython.void:
-        seen: vec.Vectors = self._seen()
         i: cython.Py_ssize_t
-        j: cython.int
         for i in range(group.size):
             head: cython.pointer[vec.Layer] = self._heads + group.start + i
-            local: vec.Vectors = self._locals_of(i)
-            if self._sigma_rate:
-                self._adaptation.descend(
-                    head, LOG_SIGMA, self._sigma_rate, vec.get(scores.sigma, i), seen, local
-                )
             count: cython.int = head.outputs - FIRST_GATE
-            candidates: vec.Vectors = vec.part(self._features.candidates, i * count, count)
-            for j in range(count if self._gate_rate else 0):
-                score: vec.Vector = gate_score(
-                    vec.get(scores.mu, i), vec.get(candidates, j), vec.get(candidates, 0)
-                )
-                self._adaptation.descend(head, FIRST_GATE + j, self._gate_rate, score, seen, local)
+            self._adaptation.learn_head(
+                head,
+                vec.get(scores.sigma, i),
+                vec.get(scores.mu, i),
+                vec.part(self._features.candidates, i * count, count),
+                self._seen(),
+                self._locals_of(i),
+            )
 
     @cython.cfunc
     @cython.nogil
@@ -221,7 +180,7 @@ class Learned(Predictor):
         i: cython.Py_ssize_t
         for i in range(state.count):
             vec.put(state, i, vec.add(vec.get(state, i), vec.get(change, i)))
-        _rectify(state, self._active)
+        rectify(state, self._active)
 
     @cython.cfunc
     @cython.nogil
@@ -250,14 +209,3 @@ class Learned(Predictor):
     @cython.exceptval(check=False)
     def _locals_of(self, i: cython.Py_ssize_t) -> vec.Vectors:
         return vec.part(self._features.locals, i * self._features.locals_size, self._features.locals_size)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _rectify(source: vec.Vectors, out: vec.Vectors) -> cython.void:
-    most: cython.int = MOST_ACTIVE
-    i: cython.Py_ssize_t
-    for i in range(source.count):
-        vec.put(out, i, vec.clamp(vec.get(source, i), 0, most))

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.arrays import Arrays
-from dctcodec.models.architecture import DRIFT_LIMIT, FIRST_GATE, GATE_LIMIT, Architecture, LayerShape
+from dctcodec.models.architecture import DRIFT_LIMIT, FIRST_GATE, GATE_LIMIT, LayerShape
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,17 @@ THOROUGH = Pace(6, 9, 5, 256, 1, 1)
 """Takes the place of a network's own in a stripe that asks for it. It is slow, and pays on drawings."""
 
 
+class Layered(Protocol):
+    @property
+    def layers(self) -> tuple[LayerShape, ...]: ...
+
+
+Sizes = TypeVar("Sizes", bound=Layered)
+
+
 @dataclass(frozen=True, eq=False)
-class Network:
-    architecture: Architecture
+class Network(Generic[Sizes]):
+    architecture: Sizes
     weights: NDArray[np.integer]
     """`int16`: each layer's `[outputs, inputs]` in turn."""
     bias: NDArray[np.integer]
@@ -41,11 +49,9 @@ class Network:
     pace: Pace
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays, name: str) -> Self:
+    def from_arrays(cls, arrays: Arrays, name: str, architecture: Sizes) -> Self:
         pace = Pace(*arrays[f"{name}.pace"].tolist())
-        network = cls(
-            Architecture.from_arrays(arrays, name), arrays[f"{name}.weights"], arrays[f"{name}.bias"], pace
-        )
+        network = cls(architecture, arrays[f"{name}.weights"], arrays[f"{name}.bias"], pace)
         shapes = network.architecture.layers
         sizes = sum(shape.outputs * shape.inputs for shape in shapes), sum(shape.outputs for shape in shapes)
         if (network.weights.size, network.bias.size) != sizes:
@@ -67,6 +73,13 @@ class Network:
             [(shape.outputs * shape.inputs, shape.outputs) for shape in self.architecture.layers]
         )
         return np.asarray(sizes.cumsum(axis=0) - sizes)
+
+    def weights_of(self, name: str) -> list[NDArray[np.integer]]:
+        """`[outputs, inputs]` for each layer of this name."""
+        return [
+            self.weights[start:][: outputs * inputs].reshape(outputs, inputs)
+            for _, outputs, inputs, _, start, _ in self.places[name].tolist()
+        ]
 
     def fits_integers(self) -> bool:
         """Whether no input and no adaptation can overflow a weight or a 32-bit sum."""

@@ -4,7 +4,7 @@ from dctcodec.native import prefer_avx2
 
 prefer_avx2(__path__)
 
-from dctcodec.pixels.chunks import KINDS, decode_samples, describe, encode_samples  # noqa: E402
+from dctcodec.pixels.chunks import KINDS, check_samples, decode_samples, describe, encode_samples, quantize_as  # noqa: E402
 from dctcodec.pixels.header import PixelHeader  # noqa: E402
 from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES, Settings  # noqa: E402
 
@@ -14,7 +14,9 @@ __all__ = [
     "TUNES",
     "PixelHeader",
     "Settings",
+    "check_samples",
     "decode_samples",
     "describe",
     "encode_samples",
+    "quantize_as",
 ]

@@ -1,6 +1,7 @@
 """Samples to and from the chunks of a file: `P`, the header, and `C`, the coefficients."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from dctcodec.pixels.decoder import reconstruct
 from dctcodec.pixels.header import COEFFICIENTS_KIND, HEADER_KIND, MAX_SIDE, PixelHeader, read_header
 from dctcodec.pixels.settings import Settings
 
+if TYPE_CHECKING:
+    from dctcodec.pixels.encoder import Quantized
+
 KINDS = frozenset({HEADER_KIND, COEFFICIENTS_KIND})
 
 
@@ -23,20 +27,25 @@ def encode_samples(
 
     A target that no quality meets raises `Unsupported`, with the nearest value.
     """
+    check_samples(samples)
+    if settings.target_size is None:
+        return quantize_as(samples, settings, workers).chunks(settings.model, workers)
     # Imported here so that decoding starts sooner.
+    from dctcodec.pixels.targets import fit_size
+
+    return fit_size(samples, settings, workers, settings.target_size, others)
+
+
+def quantize_as(samples: Samples, settings: Settings, workers: int = 1) -> "Quantized":
+    """At a quality or a PSNR."""
     from dctcodec.pixels.encoder import quantize_samples
-    from dctcodec.pixels.targets import fit_psnr, fit_size
+    from dctcodec.pixels.targets import fit_psnr
     from dctcodec.pixels.used_range import tune_for
 
-    _check_samples(samples)
-    if settings.target_size is not None:
-        return fit_size(samples, settings, workers, settings.target_size, others)
     if settings.target_psnr is not None:
-        image = fit_psnr(samples, settings, workers, settings.target_psnr)
-    else:
-        tune = tune_for(samples, settings.tune)
-        image = quantize_samples(samples, tune, settings.quality, settings.subsampling, workers)
-    return image.chunks(settings.model, workers)
+        return fit_psnr(samples, settings, workers, settings.target_psnr)
+    tune = tune_for(samples, settings.tune)
+    return quantize_samples(samples, tune, settings.quality, settings.subsampling, workers)
 
 
 def decode_samples(container: Container, max_pixels: int, workers: int = 1) -> Samples:
@@ -52,7 +61,7 @@ def describe(container: Container) -> PixelHeader:
     return read_header(container.require(HEADER_KIND))
 
 
-def _check_samples(samples: Samples) -> None:
+def check_samples(samples: Samples) -> None:
     if samples.dtype not in (np.uint8, np.uint16) or samples.ndim != 3 or samples.shape[2] not in (1, 3, 4):
         raise ValueError(
             f"samples must be uint8 or uint16 [height, width, 1, 3 or 4], not {samples.dtype} {samples.shape}"

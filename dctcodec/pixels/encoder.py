@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, blank_planes
+from dctcodec.coefficients import STEP_ONE, Coefficients, Layout, blank_planes, block_count
 from dctcodec.container import Chunk
 from dctcodec.entropy.coder import encode_coefficients
 from dctcodec.entropy.stripes import stripe_rows
@@ -49,6 +49,11 @@ class Quantized:
     def chunks(self, model: str, workers: int) -> tuple[Chunk, ...]:
         coded = encode_coefficients(self.planes, MODEL_BY_NAME[model], workers)
         return Chunk(HEADER_KIND, write_header(self.header)), Chunk(COEFFICIENTS_KIND, coded)
+
+    def rough_size(self) -> int:
+        """Of the chunks, in bytes, without coding them. It errs on the high side."""
+        values = sum(np.count_nonzero(plane.values) for plane in self.planes)
+        return int(values) + block_count(self.planes) // 8 + len(write_header(self.header))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ MIN_UNIT = 16
 _CHANNELS = {1: 1, 3: 3, 4: 4}
 _DEPTHS = {8: 8, 16: 16}
 _SUBSAMPLINGS = {0: "444", 1: "422", 2: "420"}
-_TUNES = {0: "visual", 1: "psnr", 2: "jpeg"}
+TUNE_CODES = {0: "visual", 1: "psnr", 2: "jpeg"}
 _FILTERS = {0: None, 1: "visual", 2: "psnr"}
 
 _T = TypeVar("_T")
@@ -78,11 +78,10 @@ class PixelHeader:
 
 
 def write_header(header: PixelHeader) -> bytes:
-    subsampling, tune = _code(_SUBSAMPLINGS, header.subsampling), _code(_TUNES, header.tune)
+    subsampling, tune = _code(_SUBSAMPLINGS, header.subsampling), _code(TUNE_CODES, header.tune)
     parts = [
-        varint(header.width),
-        varint(header.height),
-        bytes([header.channels, header.depth, subsampling, tune, header.quality]),
+        write_shape(header.width, header.height, header.channels, header.depth),
+        bytes([subsampling, tune, header.quality]),
         struct.pack(f"{len(header.colour)}b", *header.colour),
     ]
     for plane in header.planes:
@@ -94,17 +93,25 @@ def write_header(header: PixelHeader) -> bytes:
     return b"".join(parts)
 
 
-def read_header(payload: bytes) -> PixelHeader:
-    reader = Reader(payload, "the pixel header")
+def write_shape(width: int, height: int, channels: int, depth: int) -> bytes:
+    """The start of a header, also of an exact image's."""
+    return varint(width) + varint(height) + bytes([channels, depth])
+
+
+def read_shape(reader: Reader) -> tuple[int, int, int, int]:
     width, height = reader.varint(), reader.varint()
     if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
         raise Damaged(f"the pixel header gives a size of {width}x{height}")
-    channels = _read_code(reader, _CHANNELS, "channel count")
-    depth = _read_code(reader, _DEPTHS, "depth")
+    return width, height, _read_code(reader, _CHANNELS, "channel count"), _read_code(reader, _DEPTHS, "depth")
+
+
+def read_header(payload: bytes) -> PixelHeader:
+    reader = Reader(payload, "the pixel header")
+    width, height, channels, depth = read_shape(reader)
     subsampling = _read_code(reader, _SUBSAMPLINGS, "subsampling")
     if channels == 1 and subsampling != "444":
         raise Damaged("the pixel header gives a grey image subsampled chroma")
-    tune, quality = _TUNES.get(reader.byte(), "other"), reader.byte()
+    tune, quality = TUNE_CODES.get(reader.byte(), "other"), reader.byte()
     colour = struct.unpack("9b", reader.take(9)) if channels > 1 else ()
     planes = tuple(_read_plane(reader) for _ in range(channels))
     reader.finish()

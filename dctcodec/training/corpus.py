@@ -111,16 +111,32 @@ class Corpus:
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
 
-    def photo(self) -> Image.Image:
-        random = self._random
-        source = self._sources[random.choice(len(self._sources), p=self._shares / self._shares.sum())]
+    def clean_photo(self) -> Image.Image:
+        """As from a good scaler or raw converter: a JPEG is shrunk until its artefacts are gone."""
+        source = self._source()
+        zoom = self._random.uniform(0.25, 0.55) if source.is_jpeg else min(self._random.uniform(0.35, 1.6), 1)
+        picture = self._crop(source, zoom)
+        size = [max(round(side * zoom), 1) for side in picture.size]
+        filters = [Image.Resampling.LANCZOS, Image.Resampling.BICUBIC, Image.Resampling.BOX]
+        return picture.resize(size, self._random.choice(filters, p=[0.5, 0.35, 0.15]))
+
+    def _source(self) -> TrainingImage:
+        return self._sources[self._random.choice(len(self._sources), p=self._shares / self._shares.sum())]
+
+    def _crop(self, source: TrainingImage, zoom: float) -> Image.Image:
+        """Flipped and turned at random, and of the size that `zoom` brings to `SIDE`."""
         whole = _cached(self._pictures, source, _read_picture)
-        zoom = random.choice([1, random.uniform(1.05, 2.2), random.uniform(0.4, 0.95)], p=[0.55, 0.27, 0.18])
         width, height = (min(int(SIDE / zoom), side) for side in whole.size)
-        left, top = random.integers(0, [whole.width - width + 1, whole.height - height + 1]).tolist()
+        left, top = self._random.integers(0, [whole.width - width + 1, whole.height - height + 1]).tolist()
         picture = whole.crop((left, top, left + width, top + height))
         if self._chance(7 / 8):
-            picture = picture.transpose(Image.Transpose(int(random.integers(7))))
+            picture = picture.transpose(Image.Transpose(int(self._random.integers(7))))
+        return picture
+
+    def photo(self) -> Image.Image:
+        random, source = self._random, self._source()
+        zoom = random.choice([1, random.uniform(1.05, 2.2), random.uniform(0.4, 0.95)], p=[0.55, 0.27, 0.18])
+        picture = self._crop(source, zoom)
         if self._chance(0.3):
             picture = ImageEnhance.Color(picture).enhance(random.uniform(0.3, 1.3))
         if self._chance(0.04):

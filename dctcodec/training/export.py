@@ -18,18 +18,33 @@ from dctcodec.training.network import LOG_SIGMA, SHAPE, Affine, FloatNetwork, Gr
 def export(net: FloatNetwork, pace: Pace) -> Arrays:
     """The arrays that `Network.from_arrays` reads."""
     groups = net.group_layers()
+    layers = {shape: _layer(net, groups, shape) for shape in net.sizes.layers}
+    return net.sizes.to_arrays() | layer_arrays(net.sizes.name, layers, pace)
+
+
+def layer_arrays(name: str, layers: dict[LayerShape, Affine], pace: Pace) -> Arrays:
     weights, biases = [], []
-    for shape in net.sizes.layers:
-        layer = _layer(net, groups, shape)
+    for shape, layer in layers.items():
         weights.append(fixed(layer.weights.numpy(), shape.weight_bits).ravel())
         bias = fixed(layer.bias.numpy(), shape.weight_bits + units.FEATURE_BITS, np.int32).ravel()
         biases.append(bias + (1 << shape.shift - 1))
-    name = net.sizes.name
-    return net.sizes.to_arrays() | {
+    return {
         f"{name}.weights": np.concatenate(weights),
         f"{name}.bias": np.concatenate(biases),
         f"{name}.pace": np.array(astuple(pace), np.int32),
     }
+
+
+def count_odds_from_lowest(stop: Affine) -> Affine:
+    """As the codec does, which also rounds them down."""
+    return Affine(stop.weights, stop.bias + (units.STOP_EVEN + 0.5) / units.STOP_UNIT)
+
+
+def count_shape_from_lowest(head: Affine) -> Affine:
+    """As the codec does, which also rounds it down. This changes `head`."""
+    head.weights[SHAPE] *= units.LAPLACE_SHAPE
+    head.bias[SHAPE] += units.LAPLACE_SHAPE + 0.5
+    return head
 
 
 def _layer(net: FloatNetwork, groups: list[GroupLayers], shape: LayerShape) -> Affine:
@@ -39,7 +54,7 @@ def _layer(net: FloatNetwork, groups: list[GroupLayers], shape: LayerShape) -> A
         return _head(groups[index], shape.index - starts[index], shape.outputs)
     group = groups[shape.index]
     if shape.name == "stop":
-        return Affine(group.stop.weights, group.stop.bias + (units.STOP_EVEN + 0.5) / units.STOP_UNIT)
+        return count_odds_from_lowest(group.stop)
     if shape.name == "linear":
         return Affine(group.linear, torch.zeros(shape.outputs, 1))
     if shape.name == "hidden" and group.hidden:
@@ -54,10 +69,8 @@ def _joined(layer: Affine, rest: Tensor | None) -> Affine:
 
 
 def _head(group: GroupLayers, place: int, outputs: int) -> Affine:
-    """The codec rounds log Σ and the shape down, and counts them from their lowest."""
+    """The codec rounds log Σ down, and counts it from its lowest."""
     rows = slice(place * outputs, (place + 1) * outputs)
     head = _joined(Affine(group.heads.weights[rows], group.heads.bias[rows].clone()), group.heads_rest[place])
-    head.weights[SHAPE] *= units.LAPLACE_SHAPE
-    head.bias[SHAPE] += units.LAPLACE_SHAPE + 0.5
     head.bias[LOG_SIGMA] += (units.LOG_SIGMA_ONE + 0.5) / units.LOG_SIGMA_OCTAVE
-    return head
+    return count_shape_from_lowest(head)

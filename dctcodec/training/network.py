@@ -17,8 +17,8 @@ from dctcodec.models.units import ACTIVATION_LIMIT, FEATURE_BITS
 from dctcodec.training.batch import Batch, Reach, magnitude, rough_exp2, rough_log2
 from dctcodec.training.cost import residue_cost
 
-_MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
-_MOST_GATE = architecture.GATE_LIMIT / (1 << OUTPUT_BITS)
+MOST_ACTIVE = ACTIVATION_LIMIT / (1 << FEATURE_BITS)
+MOST_GATE = architecture.GATE_LIMIT / (1 << OUTPUT_BITS)
 LOG_SIGMA, SHAPE = range(FIRST_GATE)
 
 
@@ -49,7 +49,7 @@ class GroupLayers:
     update_rest: Tensor | None
 
 
-class _Stack(nn.Module):
+class Stack(nn.Module):
     """Some matrices: a part that all share, which learns from all of them, and each one's own."""
 
     def __init__(self, count: int, outputs: int, inputs: int, spread: float) -> None:
@@ -76,16 +76,16 @@ class FloatNetwork(nn.Module):
         self.guides = nn.Linear(architecture.GUIDES_INPUTS, sizes.summary) if sizes.guided else None
         self.trunk = nn.Linear(context, sizes.trunk) if sizes.trunk else None
         self.state = nn.Linear(sizes.trunk or context, sizes.state)
-        self.stop = _Stack(groups, 1, sizes.state + 4 * widest, 0.02)
+        self.stop = Stack(groups, 1, sizes.state + 4 * widest, 0.02)
         self.stop_bias = nn.Parameter(torch.zeros(groups))
         self.update = nn.Parameter(torch.randn(64 * OBSERVED_SIZE, sizes.state) * 0.03)
         self.update_bias = nn.Parameter(torch.zeros(groups, sizes.state))
         if sizes.hidden:
-            self.hidden = _Stack(groups, sizes.hidden, sizes.state, 0.8)
+            self.hidden = Stack(groups, sizes.hidden, sizes.state, 0.8)
             self.hidden_locals = nn.Parameter(torch.randn(64, sizes.locals, sizes.hidden) * 0.05)
-            self.feedback = _Stack(groups, sizes.state, sizes.hidden, 0.05)
+            self.feedback = Stack(groups, sizes.state, sizes.hidden, 0.05)
         outputs = sizes.head_outputs(candidates)
-        self.head = _Stack(64, outputs, (sizes.hidden or sizes.state) + sizes.locals, 0.02)
+        self.head = Stack(64, outputs, (sizes.hidden or sizes.state) + sizes.locals, 0.02)
         self.head_bias = torch.zeros(outputs, 1)
         self.head_bias[LOG_SIGMA], self.head_bias[FIRST_GATE + 1] = -1, 1
 
@@ -143,7 +143,7 @@ class FloatNetwork(nn.Module):
             zip(sizes.order.groups, self.group_layers(), batch.reaches, strict=False)
         ):
             at, live = slice(group.start, group.stop), reach.live
-            active = functional.hardtanh(state, 0, _MOST_ACTIVE)
+            active = functional.hardtanh(state, 0, MOST_ACTIVE)
             if group.start in sizes.order.stops:
                 flags = flags + _stop_cost(layers.stop, active, features.around[at], reach, weight)
                 if not live:
@@ -155,12 +155,12 @@ class FloatNetwork(nn.Module):
             seen = active
             if layers.hidden and layers.hidden_rest is not None:
                 both = torch.addmm(layers.hidden_rest @ local.flatten(0, 1), layers.hidden.weights, active)
-                seen = functional.hardtanh(both, 0, _MOST_ACTIVE)
+                seen = functional.hardtanh(both, 0, MOST_ACTIVE)
             outputs = torch.baddbmm(layers.heads(seen).view(len(group), -1, live), layers.heads_rest, local)
             log_sigma, shape, gates = outputs.split([1, 1, outputs.shape[1] - FIRST_GATE], dim=1)
             sigma = rough_exp2((log_sigma + rough_log2(steps)[:, None]).clamp(0, 14))
             mixed = torch.cat([sigma, linear.transpose(0, 1), *followed], dim=1)
-            miss = values - (functional.hardtanh(gates, -_MOST_GATE, _MOST_GATE) * mixed).sum(1)
+            miss = values - (functional.hardtanh(gates, -MOST_GATE, MOST_GATE) * mixed).sum(1)
             sites.append((miss / steps, log_sigma, shape, weight[:live].expand(len(group), -1)))
             if group.stop < 64:
                 own, size = batch.own[at, :live], magnitude(miss, steps)
@@ -175,7 +175,7 @@ class FloatNetwork(nn.Module):
 
     def _first_state(self, batch: Batch, around: Tensor) -> Tensor:
         def summarized(layer: nn.Linear, field: str) -> Tensor:
-            return functional.hardtanh(affine(layer)(batch.field(field)), -_MOST_ACTIVE, _MOST_ACTIVE)
+            return functional.hardtanh(affine(layer)(batch.field(field)), -MOST_ACTIVE, MOST_ACTIVE)
 
         parts = [(self.summary.weight @ around.flatten(1)).view(-1, batch.blocks), batch.field("place")]
         parts.append(summarized(self.table, "table"))
@@ -186,7 +186,7 @@ class FloatNetwork(nn.Module):
             ]
         context = torch.cat(parts)
         if self.trunk:
-            context = functional.hardtanh(affine(self.trunk)(context), 0, _MOST_ACTIVE)
+            context = functional.hardtanh(affine(self.trunk)(context), 0, MOST_ACTIVE)
         return affine(self.state)(context)
 
 

@@ -1,4 +1,4 @@
-"""Shuffles the blocks of many examples into batches."""
+"""Shuffles the records of many examples into batches."""
 
 from collections.abc import Iterator
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from dctcodec.training.records import Records
 
-USES_OF_A_BLOCK = 5
+USES_OF_A_RECORD = 5
 
 
 class Pool:
-    """New blocks replace the oldest as batches are drawn, so memory stays at `size` records."""
+    """New records replace the oldest as batches are drawn, so memory stays at `size` records."""
 
     def __init__(self, supply: Iterator[Records], size: int, seed: int) -> None:
         self._supply = supply
@@ -20,7 +20,7 @@ class Pool:
         self._owed = size / 2
 
     def draw(self, count: int) -> Records:
-        self._owed += count / USES_OF_A_BLOCK
+        self._owed += count / USES_OF_A_RECORD
         while self._owed > 0:
             self._add(next(self._supply))
         return self._records.take(

@@ -1,0 +1,88 @@
+"""One stripe of exact samples, to bytes and back.
+
+stripe = 0 | stored samples
+       | 1 | photo data
+       | 2 | graphics data
+       | 3 | length | block: a bit for each tile, set if a photo's | length | graphics data | photo data
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from dctcodec import binary
+from dctcodec.compression import compress, expand
+from dctcodec.errors import Damaged, needs_upgrade
+from dctcodec.lossless import stored
+from dctcodec.lossless.graphics import decode_graphics, encode_graphics
+from dctcodec.lossless.photo.tool import PhotoNetwork, decode_photo, encode_photo
+from dctcodec.lossless.region import Region, Tiles
+from dctcodec.lossless.survey import photo_tiles
+
+_TRY_ALL_UP_TO = 1 << 14
+"""Pixels. A survey of so few says little, and trying costs little."""
+
+
+class Tools(IntEnum):
+    STORED = 0
+    PHOTO = 1
+    GRAPHICS = 2
+    BOTH = 3
+
+
+def encode_stripe(network: PhotoNetwork, region: Region) -> bytes:
+    if any(region.tops):
+        if region.pixels <= _TRY_ALL_UP_TO:
+            choices = [np.full(region.tile_shape, is_photo) for is_photo in (False, True)]
+        else:
+            choices = [photo_tiles(region.samples, region.tops)]
+        best = min((encode_with(network, region, tiles) for tiles in choices), key=len)
+        if len(best) <= stored.stored_size(region):
+            return best
+    return bytes([Tools.STORED]) + stored.store(region)
+
+
+def encode_with(network: PhotoNetwork, region: Region, tiles: Tiles) -> bytes:
+    """The `tiles` go to the photo tool."""
+    if tiles.all():
+        return bytes([Tools.PHOTO]) + encode_photo(network, region, tiles)
+    if not tiles.any():
+        return bytes([Tools.GRAPHICS]) + encode_graphics(region.samples, region.tops, None)
+    mask = compress(np.packbits(tiles, axis=1, bitorder="little").tobytes())
+    graphics = encode_graphics(region.samples, region.tops, tiles)
+    return (
+        bytes([Tools.BOTH])
+        + binary.sized(mask)
+        + binary.sized(graphics)
+        + encode_photo(network, region, tiles)
+    )
+
+
+def decode_stripe(network: PhotoNetwork, data: bytes, region: Region) -> None:
+    """Fill in the samples, which are zero."""
+    source = binary.Reader(data, "a stripe")
+    tools = source.byte()
+    if tools == Tools.STORED:
+        stored.load(source, region)
+    elif tools == Tools.PHOTO:
+        decode_photo(network, source, region, np.ones(region.tile_shape, bool))
+    elif tools == Tools.GRAPHICS:
+        decode_graphics(source.rest(), region.samples, region.tops, None)
+    elif tools == Tools.BOTH:
+        tiles = _read_tiles(source.sized(), *region.tile_shape)
+        decode_graphics(source.sized(), region.samples, region.tops, tiles)
+        decode_photo(network, source, region, tiles)
+    else:
+        raise needs_upgrade(f"a stripe uses the tools {tools}")
+    if region.samples.max() > min(region.tops) and any(
+        region.samples[..., channel].max() > top for channel, top in enumerate(region.tops)
+    ):
+        raise Damaged("a sample is out of range")
+
+
+def _read_tiles(block: bytes, rows: int, cols: int) -> Tiles:
+    size = rows * -(-cols // 8)
+    mask = np.frombuffer(expand(block, size, "the mask of tiles"), np.uint8)
+    if len(mask) != size:
+        raise Damaged("the mask of tiles does not have the size of its stripe")
+    return np.unpackbits(mask.reshape(rows, -1), axis=1, count=cols, bitorder="little").astype(bool)

@@ -1,0 +1,80 @@
+"""An endless, seeded supply of pixels like those that people keep exactly, as a photo network sees them."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from dctcodec.lossless.photo.architecture import FEATURES_SIZE, KNOWN_SIZE
+from dctcodec.lossless.photo.fit import USUAL_TAPS, fit_channels
+from dctcodec.lossless.photo.tool import PASSES
+from dctcodec.lossless.region import Region
+from dctcodec.training.corpus import Corpus
+from dctcodec.training.photo_recorder import record_sheets
+from dctcodec.training.records import Records
+
+STAGE_FIELDS = ("activity", "log_activity", "fitted", "lowest", "highest", "surprise")
+"""Of a `Stage` in `context.pxd`."""
+RECORD_PARTS = (KNOWN_SIZE, FEATURES_SIZE, 3 * len(STAGE_FIELDS), 1, 1)
+"""A `Sheet`, then log2 of a step in fine units, and the number of channels."""
+
+_INTERVAL = 5
+# Shares, each of what is left where it is used.
+_ALTERED = 0.35
+_ONCE_A_JPEG = 0.06
+_DEEP = 0.08
+_GREY = 0.07
+_NO_TAPS = 0.04
+
+
+def photo_records(corpus: Corpus, seed: int) -> Iterator[Records]:
+    random = np.random.default_rng(seed)
+    while True:
+        region = example_region(corpus, random)
+        channels = PASSES[len(region.tops)][0]
+        fit = fit_channels(region, channels, np.ones(region.tile_shape, bool))
+        if random.random() < _NO_TAPS:
+            fit = replace(fit, taps=USUAL_TAPS)
+        sheets = record_sheets(region, channels, fit, _INTERVAL)
+        yield np.hstack([sheets, np.full((len(sheets), 2), [fit.fine - fit.coarse, len(channels)], np.int16)])
+
+
+def example_region(corpus: Corpus, random: np.random.Generator) -> Region:
+    picture = corpus.picture() if random.random() < _ALTERED else corpus.clean_photo()
+    if random.random() < _ONCE_A_JPEG:
+        file = io.BytesIO()
+        picture.save(file, "JPEG", quality=int(random.integers(70, 101)), subsampling=int(random.integers(3)))
+        picture = Image.open(file)
+    if random.random() < _GREY:
+        picture = picture.convert("L")
+    samples, top = np.atleast_3d(np.asarray(picture)), 255
+    if random.random() < _DEEP:
+        top = (1 << int(random.choice([10, 12, 14, 16, 16]))) - 1
+        samples = _deepened(picture, top, random)
+    elif random.random() < 0.3:
+        samples = _toned(picture, random)
+    return Region(np.ascontiguousarray(samples, np.uint16), (top,) * samples.shape[2])
+
+
+def _shrunk(picture: Image.Image, zoom: float) -> NDArray[np.float32]:
+    """From 0 to 1, and not rounded."""
+    size = (round(picture.width * zoom), round(picture.height * zoom))
+    bands = [band.convert("F").resize(size, Image.Resampling.LANCZOS) for band in picture.split()]
+    return np.asarray(np.dstack(bands).clip(0, 255) / 255, np.float32)
+
+
+def _deepened(picture: Image.Image, top: int, random: np.random.Generator) -> NDArray[np.float32]:
+    values = _shrunk(picture, random.uniform(0.5, 0.9)) ** random.choice([1, 1, 2.2])
+    noise = 2 ** random.uniform(-14, -8) * random.standard_normal(values.shape, np.float32)
+    return np.asarray(np.rint((values + noise).clip(0, 1) * top), np.float32)
+
+
+def _toned(picture: Image.Image, random: np.random.Generator) -> NDArray[np.float32]:
+    """Darker, hazier or harder, with clipped ends. Smooth photos are rarer in collections than in life."""
+    values = _shrunk(picture, random.uniform(0.6, 1)) ** 2 ** random.uniform(-0.7, 1.2)
+    contrast = 2 ** random.uniform(-2, 0.4)
+    values = values * contrast + random.uniform(-0.1, 1.1) * (1 - contrast)
+    return np.asarray(np.rint(values.clip(0, 1) * 255), np.float32)
