@@ -1,147 +1,201 @@
 # cython: cdivision=True
-"""Codes a colour that no candidate gave, a channel at a time."""
+"""Codes a new colour, which no candidate gave: a channel at a time, by flags that narrow the sample's range.
+
+A flag's contexts say where some hints lie relative to the cut, not what they are. So what one flag has learned
+serves all brightnesses, which matters because a drawing has few new colours to learn from.
+"""
 
 import cython
 import numpy as np
+from cython.cimports.dctcodec.lossless.graphics_colours import (
+    DOWNWARDS,
+    HALVED,
+    HINT_PAIRS,
+    IS_BELOW,
+    IS_GUESS,
+    UPWARDS,
+    Around,
+    Follower,
+    Forecast,
+)
 from cython.cimports.dctcodec.lossless.graphics_flags import (
     Flags,
     Question,
     bit_length,
     choose,
-    mixed,
+    hash_of,
     sample_of,
-    signed_length,
 )
 from cython.cimports.dctcodec.models.memory import Memory
 
+# At an edge the first channel's guess is poor, and halving the whole range takes fewer flags.
+EDGE = cython.declare(cython.int, 32)
+LEAST_CONTRAST = cython.declare(cython.int, 4)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _around(at: cython.p_const_ulonglong, stride: cython.Py_ssize_t, channel: cython.int) -> Around:
+    around = cython.declare(Around)
+    around.w, around.ww = sample_of((at - 1)[0], channel), sample_of((at - 2)[0], channel)
+    around.nw, around.n = sample_of(at[-stride - 1], channel), sample_of(at[-stride], channel)
+    around.ne, around.nn = sample_of(at[1 - stride], channel), sample_of(at[-2 * stride], channel)
+    around.nne = sample_of(at[1 - 2 * stride], channel)
+    return around
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _median(w: cython.int, n: cython.int, nw: cython.int) -> cython.int:
+    return min(max(w + n - nw, min(w, n)), max(w, n))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _apart(a: cython.int, b: cython.int) -> cython.int:
+    return max(a - b, b - a)
+
 
 class NewColours:
-    def __init__(self, flags: Flags, tops: tuple[int, ...], stride: int, table_bits: int) -> None:
+    def __init__(self, flags: Flags, tops: tuple[int, ...], stride: int, size_bits: int) -> None:
         self._flags, self._memory = flags, Memory()
         self._channels, self._tops, self._stride = len(tops), [*tops, 0, 0, 0][:4], stride
-        self._question = flags.question(8, table_bits)
-        self._followers = cython.cast(cython.p_ushort, self._memory.hold(np.zeros(2 << table_bits, np.uint16)))
-        self._follower_bits = table_bits
+        self._question = flags.question(HINT_PAIRS + 2, min(size_bits, 15))
+        self._follower_bits = min(size_bits, 16)
+        followers = np.zeros(1 << self._follower_bits, np.uint32)
+        self._followers = cython.cast(cython.pointer[Follower], self._memory.hold(followers))
+        self._dark = self._light = 0
 
-    def code(self, at: cython.p_const_ulonglong, copied: cython.ulonglong, state: cython.int) -> cython.ulonglong:
-        question: cython.pointer[Question] = cython.address(self._question)
-        up: cython.p_const_ulonglong = at - self._stride
-        far: cython.p_const_ulonglong = up - self._stride
-        colour: cython.ulonglong = 0
+    def code(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.ulonglong:
+        """The pixel `at` a place in the canvas, for which a copy gave the colour `copied`."""
+        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        followers = cython.declare(cython.pointer[Follower][2])
+        checks = cython.declare(cython.ushort[2])
+        self._forecast_first(at, copied)
+        sample: cython.int = self._code_sample(sample_of(at[0], 0))
+        forecast.earlier = sample
         channel: cython.int
         i: cython.int
-        dark: cython.ulonglong = at[-1]
-        light: cython.ulonglong = at[-1]
-        other: cython.ulonglong
-        around = cython.declare(cython.ulonglong[6])
-        around[0], around[1], around[2], around[3], around[4], around[5] = up[0], up[-1], up[1], at[-2], far[0], copied
-        for i in range(self._flags.T[10]):
-            other = around[i]
-            dark = other if sample_of(other, 0) < sample_of(dark, 0) else dark
-            light = other if sample_of(other, 0) > sample_of(light, 0) else light
-        span: cython.int = sample_of(light, 0) - sample_of(dark, 0)
-        miss: cython.int = 0
-        surprise: cython.int = 0
-        for channel in range(self._channels):
-            w: cython.int = sample_of(at[-1], channel)
-            n: cython.int = sample_of(up[0], channel)
-            nw: cython.int = sample_of(up[-1], channel)
-            ne: cython.int = sample_of(up[1], channel)
-            ww: cython.int = sample_of(at[-2], channel)
-            nn: cython.int = sample_of(far[0], channel)
-            top: cython.int = self._tops[channel]
-            plane: cython.int = w + n - nw
-            guess: cython.int
-            activity: cython.int
-            key: cython.ulonglong = mixed(colour, channel)
-            follower: cython.p_ushort = self._followers + (mixed(key, 0 if channel else at[-1] + mixed(up[0],0)) >> 64 - self._follower_bits)
-            second: cython.p_ushort = self._followers + (1 << self._follower_bits) + (mixed(key, at[-1]) >> 64 - self._follower_bits)
-            if channel == 0:
-                guess = min(max(plane, min(w, n)), max(w, n))
-                activity = max(w - nw, nw - w) + max(n - nw, nw - n) + max(n - ne, ne - n) + max(w - ww, ww - w) + max(n - nn, nn - n)
-                self._hints[2] = sample_of(copied, 0)
-                choose(question, 0, bit_length(activity * activity if activity < 256 else 65536 + activity) | state << 8)
-                choose(question, 1, signed_length(w - guess) | signed_length(n - guess) << 6 | signed_length(ne - guess) << 12)
-                choose(question, 2, signed_length(ww - w) | signed_length(nn - n) << 6 | signed_length(plane - guess) << 12 | signed_length(w - n) << 18)
-                choose(question, 3, guess | bit_length(activity) // 2 << 16)
-                choose(question, 4, signed_length(sample_of(copied, 0) - guess) | signed_length(sample_of(light, 0) - guess) << 6 | signed_length(sample_of(dark, 0) - guess) << 12)
-                choose(question, 5, signed_length(n + ne - sample_of(far[1], 0) - guess) | signed_length(sample_of(up[2], 0) - guess) << 6 | signed_length(sample_of(at[-1], self._channels - 1) - guess) << 12)
-            else:
-                last: cython.int = sample_of(colour, channel - 1)
-                dw: cython.int = w - sample_of(at[-1], channel - 1)
-                dn: cython.int = n - sample_of(up[0], channel - 1)
-                dnw: cython.int = nw - sample_of(up[-1], channel - 1)
-                dne: cython.int = ne - sample_of(up[1], channel - 1)
-                parallel: cython.int = last + min(max(dw + dn - dnw, min(dw, dn)), max(dw, dn))
-                own: cython.int = min(max(plane, min(w, n)), max(w, n))
-                blend: cython.int = parallel
-                if span >= self._flags.T[11]:
-                    rise: cython.longlong = sample_of(light, channel) - sample_of(dark, channel)
-                    rise *= 2 * min(max(sample_of(colour, 0) - sample_of(dark, 0), -8 * span), 8 * span)
-                    blend = sample_of(dark, channel) + (rise + (span if rise > 0 else -span)) // (2 * span)
-                if channel == 3:
-                    guess = own
-                else:
-                    guess = parallel
-                    if self._flags.T[12] and span >= self._flags.T[12]:
-                        guess = blend
-                guess = min(max(guess, 0), top)
-                blend = min(max(blend, 0), top)
-                self._hints[2] = blend if guess != blend else parallel
-                activity = max(dw - dnw, dnw - dw) + max(dn - dnw, dnw - dn) + max(dn - dne, dne - dn)
-                choose(question, 0, channel | bit_length(activity) << 2 | bit_length(max(miss, -miss)) << 8 | surprise << 14)
-                choose(question, 1, channel | signed_length(last + dw - guess) << 2 | signed_length(last + dn - guess) << 8 | signed_length(last + dne - guess) << 14)
-                choose(question, 2, channel | signed_length(miss) << 2 | signed_length(own - guess) << 8 | 1 << 30)
-                choose(question, 3, channel | signed_length(follower[0] - guess) << 2 | (follower[0] == second[0]) << 8 | bit_length(activity) << 9 | 1 << 30)
-                choose(question, 4, channel | signed_length(blend - guess) << 2 | signed_length(parallel - guess) << 8 | signed_length(miss) << 14 | 1 << 30)
-                choose(question, 5, mixed(key, guess))
-            self._hints[0], self._hints[1] = follower[0], second[0]
-            self._hint_context = channel | surprise << 2 | min(bit_length(activity) // 2, 3) << 4
-            self._earlier = key
-            sample: cython.int = self._code_sample(guess, top, sample_of(at[0], channel))
-            surprise = (sample != follower[0]) + 2 * (sample != second[0])
-            follower[0] = second[0] = sample
-            miss = sample - guess
-            colour |= cython.cast(cython.ulonglong, sample) << 16 * channel
-        return colour
+        for channel in range(1, self._channels):
+            self._forecast_later(at, channel, sample - forecast.guess)
+            for i in range(2):
+                key: cython.ulonglong = hash_of(forecast.earlier, channel, i, (at - 1)[0] if i else 0)
+                followers[i] = self._followers + (key >> 64 - self._follower_bits)
+                checks[i] = key >> 32 | 1
+                known: cython.bint = followers[i].check == checks[i]
+                forecast.suspects[i] = followers[i].sample if known else -1
+                forecast.hints[i] = followers[i].sample if known else forecast.guess
+            sample = self._code_sample(sample_of(at[0], channel))
+            forecast.surprise = (sample != forecast.suspects[0]) + 2 * (sample != forecast.guess)
+            for i in range(2):
+                followers[i].check, followers[i].sample = checks[i], sample
+            forecast.earlier |= cython.cast(cython.ulonglong, sample) << 16 * channel
+        if self._flags.writing and forecast.earlier != at[0]:
+            with cython.gil:
+                self._flags.error = ValueError("a sample is above its channel's top")
+        return forecast.earlier
 
-    def _code_sample(self, guess: cython.int, top: cython.int, sample: cython.int) -> cython.int:
-        if top == 0 or self._within(0, 0, top, guess, guess, sample):
-            return guess
-        above: cython.bint = guess == 0 or (guess < top and self._within(1, 0, top, guess + 1, top, sample))
-        low: cython.int = guess + 1 if above else 0
-        high: cython.int = top if above else guess - 1
-        step: cython.int = 0
-        while high - low >= 1 << step:
-            if above:
-                if self._within(2 + 6 * step, low, high, low, low + (1 << step) - 1, sample):
-                    high = low + (1 << step) - 1
-                    break
-                low += 1 << step
+    def _forecast_first(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.void:
+        stride: cython.Py_ssize_t = self._stride
+        self._dark = self._light = (at - 1)[0]
+        back = cython.declare(cython.Py_ssize_t[5], [stride, stride + 1, stride - 1, 2, 2 * stride])
+        i: cython.int
+        for i in range(5):
+            other: cython.ulonglong = at[-back[i]]
+            self._dark = other if sample_of(other, 0) < sample_of(self._dark, 0) else self._dark
+            self._light = other if sample_of(other, 0) > sample_of(self._light, 0) else self._light
+
+        own: Around = _around(at, stride, 0)
+        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        forecast.channel, forecast.earlier, forecast.surprise = 0, 0, 0
+        forecast.guess = _median(own.w, own.n, own.nw)
+        across: cython.int = _apart(own.w, own.ww) + _apart(own.n, own.nw) + _apart(own.n, own.ne)
+        forecast.at_edge = across + _apart(own.w, own.nw) + _apart(own.n, own.nn) >= EDGE
+        hints: cython.p_int = forecast.hints
+        hints[0], hints[1] = own.w, own.n
+        hints[2], hints[3] = own.w + own.n - own.nw, own.n + own.ne - own.nne
+        hints[4], hints[5] = sample_of(self._dark, 0), sample_of(self._light, 0)
+        hints[6], hints[7] = 2 * own.w - own.ww, 2 * own.n - own.nn
+        forecast.suspects[0], forecast.suspects[1], forecast.suspects[2] = own.w, own.n, sample_of(copied, 0)
+
+    def _forecast_later(self, at: cython.p_const_ulonglong, channel: cython.int, miss: cython.int) -> cython.void:
+        """But for the followers. The channel before was `miss` above its guess."""
+        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        own: Around = _around(at, self._stride, channel)
+        before: Around = _around(at, self._stride, channel - 1)
+        last: cython.int = sample_of(forecast.earlier, channel - 1)
+        parallel: cython.int = last + _median(own.w - before.w, own.n - before.n, own.nw - before.nw)
+
+        # Anti-aliasing mixes two colours, and the first channel has told in what parts.
+        blend: cython.int = parallel
+        contrast: cython.int = sample_of(self._light, 0) - sample_of(self._dark, 0)
+        if contrast >= LEAST_CONTRAST:
+            part: cython.longlong = sample_of(forecast.earlier, 0) - sample_of(self._dark, 0)
+            rise: cython.longlong = part * (sample_of(self._light, channel) - sample_of(self._dark, channel))
+            blend = sample_of(self._dark, channel) + (2 * rise + (contrast if rise > 0 else -contrast)) // (2 * contrast)
+        blend = min(max(blend, 0), self._tops[channel])
+
+        median: cython.int = _median(own.w, own.n, own.nw)
+        forecast.channel, forecast.at_edge = channel, False
+        forecast.guess = median if channel == 3 else blend
+        hints: cython.p_int = forecast.hints
+        hints[2], hints[3] = median, last
+        hints[4], hints[5] = blend, parallel
+        hints[6], hints[7] = forecast.guess + miss, last + own.ne - before.ne
+        forecast.suspects[2] = blend
+
+    def _code_sample(self, sample: cython.int) -> cython.int:
+        """No flag is coded whose answer the range gives, so the result is within the channel's top."""
+        guess: cython.int = self._forecast.guess
+        low: cython.int = 0
+        high: cython.int = self._tops[self._forecast.channel]
+        if high and not self._forecast.at_edge:
+            if self._is_within(sample, IS_GUESS, low, high, guess, guess):
+                return guess
+            size: cython.int = 1
+            if guess == high or (guess and self._is_within(sample, IS_BELOW, low, high, low, guess - 1)):
+                high = guess - 1
+                while high - low >= size and self._is_within(sample, DOWNWARDS, low, high, low, high - size):
+                    high, size = high - size, 2 * size
+                low = max(low, high - size + 1)
             else:
-                if self._within(3 + 6 * step, low, high, high - (1 << step) + 1, high, sample):
-                    low = high - (1 << step) + 1
-                    break
-                high -= 1 << step
-            step += 1
-        node: cython.int = 4 + 6 * step + above
+                low = guess + 1
+                while high - low >= size and not self._is_within(sample, UPWARDS, low, high, low, low + size - 1):
+                    low, size = low + size, 2 * size
+                high = min(high, low + size - 1)
         while low < high:
             middle: cython.int = low + high >> 1
-            if self._within(node, low, high, low, middle, sample):
+            if self._is_within(sample, HALVED, low, high, low, middle):
                 high = middle
             else:
                 low = middle + 1
-            node = 6 + 6 * step + above
         return low
 
-    def _within(self, node: cython.int, low: cython.int, high: cython.int, first: cython.int, last: cython.int, sample: cython.int) -> cython.bint:
-        sides: cython.int = 0
+    def _is_within(
+        self, sample: cython.int, kind: cython.int, low: cython.int, high: cython.int, first: cython.int, last: cython.int
+    ) -> cython.bint:
+        """Whether a sample from `low` to `high` is from `first` to `last`."""
+        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        question: cython.pointer[Question] = cython.address(self._question)
+        topic: cython.int = 4 * kind + forecast.channel
+        # Hints are measured in about half of the part that is split off.
+        part: cython.int = 1 if kind <= IS_BELOW else high - last if kind == DOWNWARDS else last - low + 1
+        scale: cython.int = bit_length(part >> 2)
         i: cython.int
+        for i in range(HINT_PAIRS):
+            a: cython.int = min(max(forecast.hints[2 * i] - last - 1 >> scale, -4), 3)
+            b: cython.int = min(max(forecast.hints[2 * i + 1] - last - 1 >> scale, -4), 3)
+            choose(question, i, 64 * topic + 8 * a + b + 36, 0, 0, 0)
+        sides: cython.int = 0
         for i in range(3):
-            hint: cython.int = self._hints[i]
-            sides = 3 * sides + ((low <= hint) & (hint <= high)) + ((first <= hint) & (hint <= last))
-        choose(cython.address(self._question), 6, self._hint_context | sides << 8)
-        choose(cython.address(self._question), 7, mixed(self._earlier, first << 16 | last))
-        self._question.chosen[7] -= node * self._flags.T[13]
-        self._question.chosen[6] -= (node - (node if node < 2 else 2 + (node - 2) % 6 // 2)) * self._flags.T[14]
-        return self._flags.code(cython.address(self._question), node, (first <= sample) & (sample <= last))
+            suspect: cython.int = forecast.suspects[i]
+            sides = 3 * sides + ((low <= suspect) & (suspect <= high)) + ((first <= suspect) & (suspect <= last))
+        choose(question, HINT_PAIRS, topic, sides, forecast.surprise, 0)
+        choose(question, HINT_PAIRS + 1, forecast.channel, forecast.earlier, first, last)
+        return self._flags.code(question, (first <= sample) & (sample <= last))

@@ -1,8 +1,7 @@
-# cython: cdivision=True
 """Codes the yes-or-no flags that the graphics tool is made of, and learns their odds.
 
-Each context of a flag picks a weight, and the weights sum to its log odds: logistic regression, learned while
-coding. A weight starts at 0, so a context that is new leaves the word to the others.
+Each context of a flag chooses a weight, and the weights sum to its log odds: logistic regression, learned while
+coding. A weight starts at 0, so a context that is new leaves the odds to the others.
 
 Most flags are nearly certain, and a rANS symbol for each would take longer than all else. So flags narrow an
 interval of the 2²⁴ slots, which becomes one symbol when it has grown small.
@@ -12,73 +11,86 @@ import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.entropy.reader import is_empty, start_streams
-from cython.cimports.dctcodec.lossless.graphics_flags import Question, Weight
+from cython.cimports.dctcodec.lossless.graphics_flags import Question
 from cython.cimports.dctcodec.models.memory import Memory
+from cython.cimports.libc.string import memset
 
 from dctcodec import binary
 from dctcodec.entropy.words import new_stack
 from dctcodec.errors import Damaged
 
-BROKEN = "the graphics are damaged"
-TUNE = [200, 8, 100, 32, 1, 17, 16, 17, 64, 2, 5, 8, 24, 1, 1, 4, 32, 32, 4, 10, 24, 8, 1, 0, 0, 0, 3, 0, 0, 6, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
 SLOTS = cython.declare(cython.uint, 1 << 24)
 LEAST_FREQUENCY = cython.declare(cython.uint, 1 << 12)
 # A stream is written from its end, so its symbols are held until then.
-STREAM_SYMBOLS = cython.declare(cython.int, 1 << 15)
-MOST_NODES = cython.declare(cython.int, 128)
+STREAM_SYMBOLS = cython.declare(cython.int, 1 << 14)
+# In 65536ths. Below this a flag teaches nothing, which saves time and keeps the weights from running away.
+LEAST_MISS = cython.declare(cython.int, 128)
+# A weight learns at the rate `LEAST_RATE + OLDEST − age`, and ages by how wrong its flags were.
+OLDEST = cython.declare(cython.int, 24576)
+LEAST_RATE = cython.declare(cython.int, 1536)
 
-_ODDS = (32 + np.arange(1024) % 32) << (np.arange(1024) >> 5)
-# In 65536ths, for log odds from −16 bits up, in 32nds of a bit.
+_ODDS = (32 + np.arange(1024, dtype=np.int64) % 32) << (np.arange(1024) >> 5)
+# Of a yes, in 65536ths, for log odds from −16 bits up in 32nds of a bit.
 CHANCES = cython.declare(cython.ushort[1024], np.maximum((_ODDS << 16) // (_ODDS + (1 << 21)), 1).tolist())
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _taught(weight: cython.int, miss: cython.int, ageing: cython.int) -> cython.int:
+    age: cython.int = weight & 0xFFFF
+    youth: cython.int = OLDEST - age
+    log_odds: cython.int = (weight >> 16) + ((miss >> 2) * (LEAST_RATE + youth) + (1 << 17) >> 18)
+    return min(max(log_odds, -32768), 32767) * 65536 + age + ((youth * youth >> 8) * ageing >> 16)
+
+
 class Flags:
-    """Writes flags, or reads them from untrusted `data`."""
+    """Reads flags from untrusted `data`, or without any writes them."""
 
     def __init__(self, data: bytes | None) -> None:
-        self.T = TUNE
-        self._rates = (TUNE[0] * 64 // (np.arange(1024) + TUNE[1]) + TUNE[2]).tolist()
-        self.writing, self.broken = data is None, False
+        self.writing = data is None
+        self.error: BaseException | None = None
         self._memory = Memory()
         self._below, self._frequency, self._symbols = 0, SLOTS, 0
         self._interval_array = np.empty((STREAM_SYMBOLS, 2), np.int32)
         self._intervals = cython.cast(cython.p_int, self._memory.hold(self._interval_array))
         self._streams: list[bytes] = []
-        self._source = binary.Reader(data or b"", "the graphics' data")
+        self._source = binary.Reader(data or b"", "the data of the graphics")
+        rans = cython.declare(vec.Rans)
+        memset(cython.address(rans), 0, cython.sizeof(rans))
+        self._rans = rans
         self._start_stream()
 
     def question(self, contexts: cython.int, table_bits: cython.int) -> Question:
         question = cython.declare(Question)
-        weights = np.zeros((contexts << table_bits) + MOST_NODES, np.uint32)
-        question.tables = cython.cast(cython.pointer[Weight], self._memory.hold(weights))
+        weights = np.zeros(contexts << table_bits, np.int32)
+        question.tables = cython.cast(cython.p_int, self._memory.hold(weights))
         question.contexts, question.table_bits = contexts, table_bits
         return question
 
-    def code(self, question: cython.pointer[Question], node: cython.int, flag: cython.bint) -> cython.bint:
-        """Returns the flag that was written or read. Its weights lie `node` places behind the chosen ones."""
+    def code(self, question: cython.pointer[cython.const[Question]], flag: cython.bint) -> cython.bint:
+        """With the weights that `question` has chosen. Returns the flag that was written or read."""
+        contexts: cython.int = question.contexts
         log_odds: cython.int = 0
         i: cython.int
-        for i in range(question.contexts):
-            log_odds += question.chosen[i][node].log_odds
+        for i in range(contexts):
+            log_odds += question.chosen[i][0] >> 16
         chance: cython.int = CHANCES[min(max(log_odds, -32768), 32767) + 32768 >> 6]
 
         yes: cython.uint = (cython.cast(cython.ulonglong, self._frequency - 2) * chance >> 16) + 1
         if not self.writing:
-            flag = (self._rans.state[0] & SLOTS - 1) < self._below + yes
-        self._below += yes & flag - 1
+            flag = self._rans.state[0] & SLOTS - 1 < self._below + yes
+        self._below += 0 if flag else yes
         self._frequency = yes if flag else self._frequency - yes
         if self._frequency < LEAST_FREQUENCY:
             self._end_symbol()
 
-        error: cython.int = (flag << 16) - chance
-        size: cython.int = max(error, -error)
-        if size >= self.T[3]:
-            gain: cython.int = (size >> 11) + self.T[4]
-            for i in range(question.contexts):
-                weight: cython.pointer[Weight] = question.chosen[i] + node
-                moved: cython.int = weight.log_odds + (error * self._rates[weight.evidence >> 3] + 32768 >> 16)
-                weight.log_odds = min(max(moved, -32768), 32767)
-                weight.evidence = min(weight.evidence + gain, 8191)
+        miss: cython.int = (flag << 16) - chance
+        size: cython.int = max(miss, -miss)
+        if size >= LEAST_MISS:
+            for i in range(contexts):
+                question.chosen[i][0] = _taught(question.chosen[i][0], miss, 3 * size >> 10)
         return flag
 
     def _end_symbol(self) -> cython.void:
@@ -99,8 +111,9 @@ class Flags:
         try:
             self._end_stream()
             self._start_stream()
-        except Exception:
-            self.broken = True
+        except BaseException as error:
+            # The loops above cannot pass it on.
+            self.error = self.error or error
         self._symbols = 0
 
     def _start_stream(self) -> object:
@@ -114,15 +127,15 @@ class Flags:
             stack.push(self._interval_array[: self._symbols])
             self._streams.append(binary.sized(stack.words()))
         elif not is_empty(cython.address(self._rans), 0):
-            raise Damaged(BROKEN)
+            raise Damaged("the graphics are damaged")
         return None
 
     def close(self) -> bytes:
-        """What was written."""
+        """Returns what was written."""
         if self._frequency < SLOTS:
             self._end_symbol()
-        if self.broken:
-            raise Damaged(BROKEN)
+        if self.error is not None:
+            raise self.error
         self._end_stream()
         self._source.finish()
         return b"".join(self._streams)
