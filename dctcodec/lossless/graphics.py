@@ -58,7 +58,11 @@ class _Walk:
     _last_break: cython.Py_ssize_t
 
     def __init__(
-        self, flags: Flags, samples: NDArray[np.uint16], tops: tuple[int, ...], skipped: NDArray[np.bool_] | None
+        self,
+        flags: Flags,
+        samples: NDArray[np.uint16],
+        tops: tuple[int, ...],
+        skipped: NDArray[np.bool_] | None,
     ) -> None:
         height, width, channels = samples.shape
         tiles = ((height + TILE - 1) // TILE, (width + TILE - 1) // TILE)
@@ -111,7 +115,9 @@ class _Walk:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _code_span(self, start: cython.Py_ssize_t, x: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.void:
+    def _code_span(
+        self, start: cython.Py_ssize_t, x: cython.Py_ssize_t, end: cython.Py_ssize_t
+    ) -> cython.void:
         """From column x up to `end`, in the row whose first place is `start`."""
         while x < end:
             at: cython.p_ulonglong = self._canvas + start + x
@@ -181,7 +187,9 @@ class _Walk:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _count_equal(colours: cython.p_const_ulonglong, most: cython.Py_ssize_t, colour: cython.ulonglong) -> cython.Py_ssize_t:
+def _count_equal(
+    colours: cython.p_const_ulonglong, most: cython.Py_ssize_t, colour: cython.ulonglong
+) -> cython.Py_ssize_t:
     count: cython.Py_ssize_t = 0
     while count < most and colours[count] == colour:
         count += 1
@@ -191,7 +199,12 @@ def _count_equal(colours: cython.p_const_ulonglong, most: cython.Py_ssize_t, col
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _pack(samples: cython.p_const_ushort, channels: cython.int, colours: cython.p_ulonglong, count: cython.Py_ssize_t) -> cython.void:
+def _pack(
+    samples: cython.p_const_ushort,
+    channels: cython.int,
+    colours: cython.p_ulonglong,
+    count: cython.Py_ssize_t,
+) -> cython.void:
     i: cython.Py_ssize_t
     channel: cython.int
     for i in range(count):
@@ -205,7 +218,12 @@ def _pack(samples: cython.p_const_ushort, channels: cython.int, colours: cython.
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _unpack(samples: cython.p_ushort, channels: cython.int, colours: cython.p_const_ulonglong, count: cython.Py_ssize_t) -> cython.void:
+def _unpack(
+    samples: cython.p_ushort,
+    channels: cython.int,
+    colours: cython.p_const_ulonglong,
+    count: cython.Py_ssize_t,
+) -> cython.void:
     i: cython.Py_ssize_t
     channel: cython.int
     for i in range(count):

@@ -124,7 +124,9 @@ class NewColours:
         hints[6], hints[7] = 2 * own.w - own.ww, 2 * own.n - own.nn
         forecast.suspects[0], forecast.suspects[1], forecast.suspects[2] = own.w, own.n, sample_of(copied, 0)
 
-    def _forecast_later(self, at: cython.p_const_ulonglong, channel: cython.int, miss: cython.int) -> cython.void:
+    def _forecast_later(
+        self, at: cython.p_const_ulonglong, channel: cython.int, miss: cython.int
+    ) -> cython.void:
         """But for the followers. The channel before was `miss` above its guess."""
         forecast: cython.pointer[Forecast] = cython.address(self._forecast)
         own: Around = _around(at, self._stride, channel)
@@ -138,7 +140,9 @@ class NewColours:
         if contrast >= LEAST_CONTRAST:
             part: cython.longlong = sample_of(forecast.earlier, 0) - sample_of(self._dark, 0)
             rise: cython.longlong = part * (sample_of(self._light, channel) - sample_of(self._dark, channel))
-            blend = sample_of(self._dark, channel) + (2 * rise + (contrast if rise > 0 else -contrast)) // (2 * contrast)
+            blend = sample_of(self._dark, channel) + (2 * rise + (contrast if rise > 0 else -contrast)) // (
+                2 * contrast
+            )
         blend = min(max(blend, 0), self._tops[channel])
 
         median: cython.int = _median(own.w, own.n, own.nw)
@@ -166,7 +170,9 @@ class NewColours:
                 low = max(low, high - size + 1)
             else:
                 low = guess + 1
-                while high - low >= size and not self._is_within(sample, UPWARDS, low, high, low, low + size - 1):
+                while high - low >= size and not self._is_within(
+                    sample, UPWARDS, low, high, low, low + size - 1
+                ):
                     low, size = low + size, 2 * size
                 high = min(high, low + size - 1)
         while low < high:
@@ -178,7 +184,13 @@ class NewColours:
         return low
 
     def _is_within(
-        self, sample: cython.int, kind: cython.int, low: cython.int, high: cython.int, first: cython.int, last: cython.int
+        self,
+        sample: cython.int,
+        kind: cython.int,
+        low: cython.int,
+        high: cython.int,
+        first: cython.int,
+        last: cython.int,
     ) -> cython.bint:
         """Whether a sample from `low` to `high` is from `first` to `last`."""
         forecast: cython.pointer[Forecast] = cython.address(self._forecast)
@@ -195,7 +207,9 @@ class NewColours:
         sides: cython.int = 0
         for i in range(3):
             suspect: cython.int = forecast.suspects[i]
-            sides = 3 * sides + ((low <= suspect) & (suspect <= high)) + ((first <= suspect) & (suspect <= last))
+            sides = (
+                3 * sides + ((low <= suspect) & (suspect <= high)) + ((first <= suspect) & (suspect <= last))
+            )
         choose(question, HINT_PAIRS, topic, sides, forecast.surprise, 0)
         choose(question, HINT_PAIRS + 1, forecast.channel, forecast.earlier, first, last)
         return self._flags.code(question, (first <= sample) & (sample <= last))

@@ -88,7 +88,9 @@ class Pixels:
         self._is_copied = flags.question(2, min(size_bits, 14))
         self._is_candidate = flags.question(7, min(size_bits, 15))
 
-    def code(self, at: cython.p_ulonglong, place: cython.Py_ssize_t, x: cython.Py_ssize_t, broke_run: cython.bint) -> cython.void:
+    def code(
+        self, at: cython.p_ulonglong, place: cython.Py_ssize_t, x: cython.Py_ssize_t, broke_run: cython.bint
+    ) -> cython.void:
         """The pixel `at` a `place` of the canvas, in column x. If it `broke_run`, it is unlike the last."""
         column: cython.pointer[Column] = self._columns + (x & COLUMNS - 1)
         above: Copy = column.copy
@@ -124,10 +126,7 @@ class Pixels:
         copied: cython.ulonglong = at[-distance]
         w: cython.ulonglong = (at - 1)[0]
         agreement: cython.int = (
-            (distance == above.distance)
-            | (copied == w) << 1
-            | (copied == up[0]) << 2
-            | (w == up[0]) << 3
+            (distance == above.distance) | (copied == w) << 1 | (copied == up[0]) << 2 | (w == up[0]) << 3
         )
         choose(question, 0, bit_length(self.copy.hits), bit_length(above.hits), agreement, 0)
         choose(question, 1, copied, w, up[0], 0)
@@ -144,14 +143,20 @@ class Pixels:
             # The tables know the nearest 20, 10, 4 and 2.
             keys[(i < 10) + (i < 4) + (i < 2)] = key
         for i in range(TABLES):
-            entry: cython.pointer[Entry] = self._entries + (i << self._entry_bits) + (keys[i] >> 64 - self._entry_bits)
+            entry: cython.pointer[Entry] = (
+                self._entries + (i << self._entry_bits) + (keys[i] >> 64 - self._entry_bits)
+            )
             offers.entries[i], offers.checks[i] = entry, keys[i] >> 32
             offers.colours[OFFER_OF[i]] = entry.colour
             offers.trust[OFFER_OF[i]] = entry.trust * (entry.check == offers.checks[i])
         offers.colours[LEFT_COPY], offers.colours[UPPER_COPY] = at[-self.copy.distance], at[-above.distance]
         offers.trust[LEFT_COPY] = bit_length(self.copy.hits) + 1 >> 1
         offers.trust[UPPER_COPY] = bit_length(above.hits) + 1 >> 1
-        offers.colours[6], offers.colours[7], offers.colours[8] = offers.near[0], offers.near[1], offers.near[3]
+        offers.colours[6], offers.colours[7], offers.colours[8] = (
+            offers.near[0],
+            offers.near[1],
+            offers.near[3],
+        )
         offers.trust[6] = offers.trust[7] = offers.trust[8] = 1
 
     def _choose_colour(self, at: cython.p_ulonglong, x: cython.Py_ssize_t, barred: cython.int) -> cython.int:
@@ -167,9 +172,13 @@ class Pixels:
             trusts |= offers.trust[i] << 3 * i
         untried: cython.int = trusted
         if barred:
-            untried &= ~_equal(offers.colours, OFFERS, near[0] if barred == BROKE_RUN else offers.colours[LEFT_COPY])
+            untried &= ~_equal(
+                offers.colours, OFFERS, near[0] if barred == BROKE_RUN else offers.colours[LEFT_COPY]
+            )
         outcomes: cython.int = self._outcomes
-        outcomes |= self._columns[x & COLUMNS - 1].outcome << 4 | self._columns[x + 1 & COLUMNS - 1].outcome << 6
+        outcomes |= (
+            self._columns[x & COLUMNS - 1].outcome << 4 | self._columns[x + 1 & COLUMNS - 1].outcome << 6
+        )
         w: cython.int = sample_of(near[0], 0)
         n: cython.int = sample_of(near[1], 0)
         plane: cython.int = w + n - sample_of(near[2], 0)
@@ -182,7 +191,11 @@ class Pixels:
             rank: cython.int = min(refused, 3) + 4 * barred
             late: cython.bint = rank > 0
             sample: cython.int = sample_of(colour, 0)
-            slopes: cython.int = _signed_length(plane - sample) | _signed_length(w - sample) << 6 | _signed_length(n - sample) << 12
+            slopes: cython.int = (
+                _signed_length(plane - sample)
+                | _signed_length(w - sample) << 6
+                | _signed_length(n - sample) << 12
+            )
             choose(question, 0, trusts & 0xFFF, votes & 15, late, 0)
             choose(question, 1, trusts >> 12 & 63, votes >> 4, outcomes, late)
             choose(question, 2, pattern, late, trusted & 1, votes & 1)

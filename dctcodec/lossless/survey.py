@@ -1,7 +1,7 @@
 """Chooses the tiles that the photo tool takes. The choice is no part of the format.
 
-The graphics tool wins where pixels continue a flat area or an edge, or repeat what is elsewhere in the stripe.
-So this counts the other pixels, which are fresh.
+The graphics tool wins where pixels continue a flat area or an edge, repeat a patch from elsewhere, or jump
+between a few colours. So this counts the other pixels, which are fresh.
 """
 
 import cython
@@ -10,51 +10,103 @@ from cython.cimports.dctcodec.lossless.graphics_flags import hash_of
 from numpy.typing import NDArray
 
 _TILE = 16
-_FRESH_SHARE = 0.45
-_FEW_COLOURS = 32
-SIGHTING_BITS = cython.declare(cython.int, 17)
+_FEW_VALUES = 32
+_SAMPLED_ROWS = 8
+"""One row in so many tells a plain photo."""
+_PLAIN_PHOTO = 0.9
+"""The share of its tiles that are mostly fresh."""
+PATCH_BITS = cython.declare(cython.int, 17)
+RECENT_BITS = cython.declare(cython.int, 9)
 
-# Where a patch was last seen. `tile` counts from 1, and is 0 once the patch has been repeated.
-Sighting = cython.struct(check=cython.uint, tile=cython.int)
+# Four by two pixels. `tile` is where they counted as fresh, from 1 up, or 0 once they have been repeated.
+Patch = cython.struct(check=cython.int, tile=cython.int)
 
 
 def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[np.bool_]:
-    return fresh_share(samples) > _FRESH_SHARE
+    """For `uint16[height, width, channels]`: a flag for each tile of 16x16 pixels."""
+    height, width, _ = samples.shape
+    shape = (-(-height // _TILE), -(-width // _TILE))
+    if max(tops) < _FEW_VALUES:
+        return np.zeros(shape, bool)
+    if np.mean(_fresh_shares(samples, tops, _SAMPLED_ROWS) > 0.5) >= _PLAIN_PHOTO:
+        return np.ones(shape, bool)
+    shares = _fresh_shares(samples, tops, 1)
+    padded = np.pad(shares, 1, "edge")
+    rows = padded[: shape[0]] + padded[1 : shape[0] + 1] + padded[2:]
+    around = (rows[:, : shape[1]] + rows[:, 1 : shape[1] + 1] + rows[:, 2:]) / 9
+    # The photo tool is poor at the rim of a photo and on a lone icon, and good on a photo's smooth parts.
+    tiles: NDArray[np.bool_] = ((shares > 0.85) & (around > 0.5)) | ((shares > 0.65) & (around > 0.75))
+    return tiles
 
 
-def fresh_share(sample_array: NDArray[np.uint16], W: cython.int = 16, B: cython.int = 1) -> NDArray[np.float64]:
+def _fresh_shares(samples: NDArray[np.uint16], tops: tuple[int, ...], step: int) -> NDArray[np.float64]:
+    """Of each tile's pixels in every `step`-th row."""
+    height, width, _ = samples.shape
+    rows = np.minimum(height - np.arange(0, height, _TILE), _TILE)
+    cols = np.minimum(width - np.arange(0, width, _TILE), _TILE)
+    looked_at = np.outer((rows + step - 1) // step, cols)
+    # One channel has few colours anyway, so a jump to a recent one says nothing.
+    jump = tops[0] // 32 if len(tops) >= 3 else tops[0]
+    counts = np.zeros(1 + looked_at.size, np.int32)
+    _count_fresh(samples, step, jump, counts)
+    shares: NDArray[np.float64] = counts[1:].reshape(looked_at.shape) / looked_at
+    return shares
+
+
+@cython.cfunc
+def _count_fresh(sample_array: object, step: cython.int, jump: cython.int, count_array: object) -> object:
     samples = cython.declare(cython.const[cython.ushort][:, :, ::1], sample_array)
-    height: cython.Py_ssize_t = samples.shape[0]
+    counts = cython.declare(cython.int[::1], count_array)
+    patch_rows = cython.declare(cython.int[:, ::1], np.zeros((1 << PATCH_BITS, 2), np.int32))
+    patches: cython.pointer[Patch] = cython.cast(cython.pointer[Patch], cython.address(patch_rows[0, 0]))
+    recent = cython.declare(cython.ulonglong[::1], np.zeros(1 << RECENT_BITS, np.uint64))
     width: cython.Py_ssize_t = samples.shape[1]
     channels: cython.int = samples.shape[2]
-    across: cython.Py_ssize_t = (width + 15) // 16
-    count_array = np.zeros(1 + (height + 15) // 16 * across, np.int32)
-    counts = cython.declare(cython.int[::1], count_array)
-    seen = cython.declare(cython.int[:, ::1], np.zeros((1 << 17, 2), np.int32))
     x: cython.Py_ssize_t
-    y: cython.Py_ssize_t
-    c: cython.int
+    y: cython.Py_ssize_t = 0
     with cython.nogil:
-        for y in range(height):
+        while y < samples.shape[0]:
+            row: cython.p_const_ushort = cython.address(samples[y, 0, 0])
+            up: cython.p_const_ushort = cython.address(samples[max(y - 1, 0), 0, 0])
             w: cython.ulonglong = 0
             nw: cython.ulonglong = 0
             window: cython.ulonglong = 0
             for x in range(width):
-                colour: cython.ulonglong = 0
-                n: cython.ulonglong = 0
-                for c in range(channels):
-                    colour = colour << 16 | samples[y, x, c]
-                    n = n << 16 | samples[max(y - 1, 0), x, c]
-                window = (window << W) + (hash_of(colour, n, 0, 0) >> 32)
-                if not ((colour == w and n == nw) or (colour == n and w == nw)):
+                colour: cython.ulonglong = _colour(row + x * channels, channels)
+                # The first row has nothing above it.
+                n: cython.ulonglong = _colour(up + x * channels, channels) if y else 0
+                # A column leaves the window after four steps.
+                window = (window << 16) + (hash_of(colour, n, 0, 0) >> 32)
+                if (colour != w or n != nw) and (colour != n or w != nw):
                     key: cython.ulonglong = hash_of(window, 0, 0, 0)
-                    check: cython.int = key >> 16
-                    tile: cython.int = 1 + (y >> 4) * across + (x >> 4)
-                    if seen[key >> 47, 0] == check:
-                        counts[seen[key >> 47, 1]] -= B
-                        seen[key >> 47, 1] = 0
+                    patch: cython.pointer[Patch] = patches + (key >> 64 - PATCH_BITS)
+                    check: cython.int = key >> 16 & 0x7FFFFFFF
+                    slot: cython.Py_ssize_t = hash_of(colour, 0, 0, 0) >> 64 - RECENT_BITS
+                    rise: cython.int = cython.cast(cython.int, colour & 0xFFFF) - cython.cast(
+                        cython.int, w & 0xFFFF
+                    )
+                    if patch.check == check:
+                        # The graphics tool can only copy what it has coded itself.
+                        counts[patch.tile] -= 1
+                        patch.tile = 0
                     else:
-                        counts[tile] += 1
-                        seen[key >> 47, 0], seen[key >> 47, 1] = check, tile
+                        fresh: cython.bint = (recent[slot] != colour) | (max(rise, -rise) <= jump)
+                        patch.check, patch.tile = check, fresh * (1 + (y >> 4) * (width + 15 >> 4) + (x >> 4))
+                        counts[patch.tile] += 1
+                    recent[slot] = colour
                 w, nw = colour, n
-    return count_array[1:].reshape(-1, across) / 256
+            y += step
+    return None
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _colour(samples: cython.p_const_ushort, channels: cython.int) -> cython.ulonglong:
+    colour: cython.ulonglong = 0
+    channel: cython.int
+    for channel in range(4):
+        if channel < channels:
+            colour |= cython.cast(cython.ulonglong, samples[channel]) << 16 * channel
+    return colour
