@@ -1,15 +1,15 @@
 """From samples to bytes and back, exactly.
 
-data = a value map for each channel | log2 of a stripe's pixels (1) | stripes, all but the last behind a length
-"""
+data = layout (1) | a value map for each channel | length | stripe | … | last stripe
 
-from typing import Any
+The layout is log2 of a stripe's pixels, plus 128 if the channels are all the same and coded once.
+"""
 
 import numpy as np
 
 from dctcodec import binary
 from dctcodec.errors import needs_upgrade
-from dctcodec.images.picture import Samples
+from dctcodec.images.picture import Samples, bands
 from dctcodec.lossless.novelty import novelty_of
 from dctcodec.lossless.photo.tool import shipped_network
 from dctcodec.lossless.region import TILE, Region
@@ -23,6 +23,7 @@ PHOTO_STRIPE_BITS = 20
 GRAPHICS_STRIPE_BITS = 23
 """Graphics are quick to code, and gain more from a long memory."""
 _PHOTO_NOVELTY = 0.3
+_ONCE = 128
 _NARROW = 64
 _SPARE_PIXELS = 6_000_000
 
@@ -30,6 +31,8 @@ _SPARE_PIXELS = 6_000_000
 def encode_samples(samples: Samples, model: Model, workers: int = 1) -> bytes:
     """`samples` is `uint8` or `uint16` `[height, width, 1, 3 or 4]`. The shape is the caller's to keep."""
     samples, network = _lying(samples), shipped_network(model)
+    if once := samples.shape[2] > 1 and _is_grey(samples):
+        samples = samples[..., :1]
     novelty = novelty_of(samples).share
     maps = find_maps(samples, novelty)
     stripe_bits = PHOTO_STRIPE_BITS if novelty > _PHOTO_NOVELTY else GRAPHICS_STRIPE_BITS
@@ -42,17 +45,18 @@ def encode_samples(samples: Samples, model: Model, workers: int = 1) -> bytes:
 
     parts = _stripes(samples, stripe_bits)
     *first, last = map_ordered(encode, parts, _affordable(workers, parts))
-    return b"".join([write_maps(maps), bytes([stripe_bits]), *map(binary.sized, first), last])
+    return b"".join([bytes([stripe_bits + _ONCE * once]), write_maps(maps), *map(binary.sized, first), last])
 
 
 def decode_samples(
     data: bytes, shape: tuple[int, int, int], depth: int, model: Model, workers: int = 1
 ) -> Samples:
     network, source = shipped_network(model), binary.Reader(data, "the sample data")
-    maps, stripe_bits = read_maps(source, shape[2], (1 << depth) - 1), source.byte()
+    once, stripe_bits = divmod(source.byte(), _ONCE)
     if stripe_bits not in STRIPE_BITS:
         raise needs_upgrade(f"the file has stripes of 2^{stripe_bits} pixels")
-    samples: Any = np.empty(shape, f"u{depth // 8}")
+    maps = read_maps(source, 1 if once else shape[2], (1 << depth) - 1)
+    samples: Samples = np.empty(shape, f"u{depth // 8}")
     parts = _stripes(_lying(samples), stripe_bits)
     coded = [*(source.sized() for _ in parts[1:]), source.rest()]
 
@@ -60,10 +64,16 @@ def decode_samples(
         region = _blank_region(parts[index], maps)
         decode_stripe(network, coded[index], region)
         for channel, values in enumerate(maps):
-            parts[index][..., channel] = from_ranks(region.samples[..., channel], values)
+            plane = from_ranks(region.samples[..., channel], values)
+            parts[index][..., slice(None) if once else slice(channel, channel + 1)] = plane[..., None]
 
     list(map_ordered(decode, range(len(parts)), _affordable(workers, parts)))
     return samples
+
+
+def _is_grey(samples: Samples) -> bool:
+    size = samples.shape[1], samples.shape[0]
+    return all((samples[band, :, 1:] == samples[band, :, :1]).all() for band in bands(size))
 
 
 def _lying(samples: Samples) -> Samples:
@@ -81,7 +91,9 @@ def _stripes(samples: Samples, stripe_bits: int) -> list[Samples]:
 
 
 def _blank_region(like: Samples, maps: list[ValueMap]) -> Region:
-    return Region(np.zeros(like.shape, np.uint16), tuple(len(values) - 1 for values in maps))
+    return Region(
+        np.zeros((*like.shape[:2], len(maps)), np.uint16), tuple(len(values) - 1 for values in maps)
+    )
 
 
 def _affordable(workers: int, parts: list[Samples]) -> int:

@@ -1,4 +1,4 @@
-"""Counts values. numpy's `bincount` widens each to 64 bits first, which takes as long as coding a screenshot."""
+"""Counts values. numpy's `bincount` widens each to 64 bits first, and is several times slower."""
 
 from typing import Any
 

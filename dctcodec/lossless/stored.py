@@ -1,4 +1,4 @@
-"""Samples as they are, for noise. Each channel in turn gives its whole bytes, then its other bits, lowest first."""
+"""Samples as they are, for noise. Each channel gives its whole bytes, then its other bits, lowest first."""
 
 from collections.abc import Iterator
 

@@ -62,7 +62,7 @@ def example_region(corpus: Corpus, random: np.random.Generator) -> Region:
 def _shrunk(picture: Image.Image, zoom: float) -> NDArray[np.float32]:
     """From 0 to 1, and not rounded."""
     size = (round(picture.width * zoom), round(picture.height * zoom))
-    bands = [band.convert("F").resize(size, Image.Resampling.LANCZOS) for band in picture.split()]
+    bands = [np.asarray(band.convert("F").resize(size, Image.Resampling.LANCZOS)) for band in picture.split()]
     return np.asarray(np.dstack(bands).clip(0, 255) / 255, np.float32)
 
 

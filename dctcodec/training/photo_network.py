@@ -90,7 +90,7 @@ class FloatPhotoNetwork(nn.Module):
         flags = functional.binary_cross_entropy_with_logits(
             odds, clipped.float(), (asked & present).float(), reduction="sum"
         )
-        return flags + cost @ (present & ~clipped).flatten().float()
+        return torch.add(flags, cost @ (present & ~clipped).flatten().float())
 
     @torch.no_grad()
     def export(self, pace: Pace) -> Arrays:

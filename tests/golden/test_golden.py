@@ -8,9 +8,10 @@ from dataclasses import asdict
 import pytest
 
 import dctcodec
-from dctcodec.codec import decode_picture, read_metadata
+from dctcodec.codec import decode_picture
 from dctcodec.container import read_container
 from dctcodec.limits import MAX_PIXELS
+from dctcodec.pictures import read_metadata
 from tests.golden import results
 from tests.reference import container as reference
 from tests.reference import decoder

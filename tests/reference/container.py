@@ -30,6 +30,9 @@ class Stream(io.BytesIO):
                 return value
         raise AssertionError("a varint of more than nine bytes")
 
+    def sized(self):
+        return Stream(self.take(self.varint()))
+
     def at_end(self):
         return self.tell() == len(self.getbuffer())
 
@@ -49,7 +52,8 @@ def read_container(data):
     assert stream.at_end(), "bytes after the end chunk"
     assert len(chunks) <= 4096 + 1, "too many chunks"
 
-    known = "PCAm" if any(kind in "PC" for kind, _ in chunks) else "JS"
+    kinds = {kind for kind, _ in chunks}
+    known = "PCABm" if kinds & set("PC") else "LEABm" if kinds & set("LE") else "JS"
     payloads = {}
     for kind, payload in chunks[:-1]:
         if kind in known:
@@ -57,7 +61,8 @@ def read_container(data):
             payloads[kind] = payload
         else:
             assert "a" <= kind <= "z", "unknown upper-case kind"
-    assert payloads.keys() >= {"P", "C"} or payloads.keys() in ({"J"}, {"S"}), "wrong set of chunks"
+    assert payloads.keys() - set("ABm") in map(set, ("PC", "LE", "J", "S")), "wrong set of chunks"
+    assert not payloads.keys() >= set("AB"), "alpha appears twice"
     return model_id, payloads
 
 

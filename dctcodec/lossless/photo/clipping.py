@@ -1,7 +1,7 @@
 """Samples near an end of their range, where one peak fits badly: many lie on the limit, and none beyond it.
 
-A flag settles the first. If it is not set, the far values are *folded* into the places of the impossible ones.
-With the limit at 0 and the centre at 2:
+A flag settles the first. If it is not set, the far values are *folded* into the places of the impossible
+ones. With the limit at 0 and the centre at 2:
 
     value     1  2  3  4  5  6   7  8
     coded as  1  2  3  4  0  5  −1  6

@@ -56,8 +56,8 @@ cdef class Context:
     cdef Memory _memory
     cdef Walk _walk
     cdef History _history
-    cdef Layer _layers[3]
-    cdef Trace *_around[NEIGHBOUR_COUNT]
+    cdef Layer *_layers
+    cdef Trace **_around
     cdef Trace *_own
     cdef int _right[NEIGHBOUR_COUNT]
     cdef int _up[NEIGHBOUR_COUNT]

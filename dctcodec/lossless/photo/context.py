@@ -1,8 +1,8 @@
 # cython: cdivision=True
 """What a photo network sees of a pixel's surroundings. None of it depends on the network's weights.
 
-The encoder fits a linear prediction to the image, and stores its taps. What that *fitted* prediction misses by
-around a pixel is the *activity* there, and features are relative to it, so one network serves every depth.
+The encoder fits a linear prediction to the image, and stores its taps. What that *fitted* prediction misses
+by around a pixel is the *activity* there, and features are relative to it, so one network serves every depth.
 """
 
 from typing import Any
@@ -42,6 +42,11 @@ class Context:
         self._memory = memory = Memory()
         self._walk, self._history = walk, History(walk)
         self.sheet = cython.cast(cython.pointer[Sheet], memory.zeros(cython.sizeof(Sheet)))
+        self._around = cython.cast(
+            cython.pointer[cython.pointer[Trace]],
+            memory.zeros(NEIGHBOUR_COUNT * cython.sizeof(cython.p_void)),
+        )
+        self._layers = cython.cast(cython.pointer[vec.Layer], memory.zeros(3 * cython.sizeof(vec.Layer)))
         self.coarse, self.fine = fit.coarse, fit.fine
         self._least = max(1 << self.fine >> 2, 1)
         self._right, self._up = [right for right, _ in NEIGHBOURS], [up for _, up in NEIGHBOURS]
@@ -128,9 +133,10 @@ class Context:
             in_steps: vec.Vector = vec.add(stage.log_activity, vec.splat(256 * (self.coarse - self.fine)))
             out.log_activity[channel] = vec.minimum(in_steps, vec.splat(5 * 256))
             half_range: cython.int = max(-self._walk.low[channel] >> self.coarse, 1)
-            out.brightness[channel] = vec.product(
+            brightness: vec.Vector = vec.product(
                 self.left(channel), vec.splat(256), vec.highest_bit(half_range)
             )
+            out.brightness[channel] = vec.clamp(brightness, -512, 512)
 
     def left(self, channel: cython.int) -> vec.Vector:
         """The left neighbour's value, without its coarse bits."""
@@ -175,7 +181,7 @@ class Context:
         self._history.push(self._walk)
 
     def _follow_trends(self) -> cython.void:
-        """They tell where the fitted prediction is off here: by a bias, between channels, or along a direction."""
+        """They tell how the fitted prediction is off here: by a bias, between channels, or one way."""
         own: cython.pointer[Trace] = self._own
         latest: cython.pointer[vec.Vector] = own.trend
         n: cython.int

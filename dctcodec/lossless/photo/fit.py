@@ -108,7 +108,7 @@ def _sample(region: Region, channels: Sequence[int], tiles: Tiles) -> tuple[NDAr
 
 
 def _least_squares(differences: NDArray[np.float64], channels: int) -> NDArray[np.int64]:
-    """A pixel counts inversely to the variance around it. Sums are of whole numbers, so alike on all machines."""
+    """A pixel counts inversely to the variance around it. The sums are exact, so alike on all machines."""
     taps, stored = USUAL_TAPS.copy(), _stored_taps(channels)[:, : differences.shape[1]]
     by_channel = differences.reshape(len(differences), channels, -1)
     for channel in range(channels):

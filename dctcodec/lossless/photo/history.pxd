@@ -26,7 +26,7 @@ ctypedef struct Ring:
     Py_ssize_t mask
 
 cdef class History:
-    cdef Ring rings[4]
+    cdef Ring *rings
     cdef Memory _memory
     cdef short *_last_lane
     cdef Py_ssize_t _waiting

@@ -16,6 +16,7 @@ class History:
     def __init__(self, walk: Walk) -> None:
         self._memory = memory = Memory()
         whole: cython.Py_ssize_t = cython.sizeof(Trace) // cython.sizeof(vec.Vector)
+        self.rings = cython.cast(cython.pointer[Ring], memory.zeros(4 * cython.sizeof(Ring)))
         up: cython.int
         for up, (size, length) in enumerate([(whole, 4), (whole, 8), (6, 16), (3, 16)]):
             self.rings[up] = Ring(memory.take(size * length), size, length - 1)
@@ -28,7 +29,6 @@ class History:
     def push(self, walk: Walk) -> cython.void:
         kept: cython.p_short = self._last_lane
         due: cython.p_short = self._last_lane
-        has_above: cython.bint = walk.rows > 16 and walk.index + LAG >= walk.period
         if walk.rows > 16:
             kept += walk.index % walk.period * self._waiting
             due += (walk.index + 16 * LAG) % walk.period * self._waiting
@@ -37,6 +37,7 @@ class History:
         i: cython.Py_ssize_t
         for up in range(1, 4):
             above: vec.Vectors = vec.span(trace_at(self, walk.index, LAG * up, up), self.rings[up].size)
+            has_above: cython.bint = walk.rows > 16 and walk.index + LAG * up >= walk.period
             for i in range(above.count):
                 kept[i] = vec.lanes(below, i)[15]
                 first: cython.int = due[i] if has_above else vec.lanes(below, i)[0]

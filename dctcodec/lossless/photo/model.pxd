@@ -34,13 +34,16 @@ cdef class PhotoModel:
 
     cdef Memory _memory
     cdef Walk _walk
-    cdef Layer _trunk_layer, _state_layer
-    cdef Layer _hidden_layers[3]
-    cdef Layer _stops[3]
-    cdef Layer _heads[3]
+    cdef Layer *_trunk_layer
+    cdef Layer *_state_layer
+    # One of each for each channel.
+    cdef Layer *_hidden_layers
+    cdef Layer *_stops
+    cdef Layer *_heads
     # `_state` is the trunk if there is no such layer, and `_hidden` the state.
     cdef Vectors _trunk, _state, _hidden, _locals, _candidates, _outputs, _mu
 
+    cdef Layer *_layers(self, str name) except NULL
     cdef void predict(self, int channel, Clipping *clipping, const Forecast *out) noexcept nogil
     cdef void _begin(self) noexcept nogil
     cdef void _ask(self, int channel, Clipping *out) noexcept nogil

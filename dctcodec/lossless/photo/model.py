@@ -1,9 +1,9 @@
 # cython: cdivision=True
 """The network for photos: one design in three sizes.
 
-A pixel's features give it a state, which serves all its channels. Each channel's head reads it, or a hidden layer
-above it, and how the earlier channels turned out. It gives log Σ, the shape, and the gates of the candidates that
-correct the fitted prediction.
+A pixel's features give it a state, which serves all its channels. Each channel's head reads it, or a hidden
+layer above it, and how the earlier channels turned out. It gives log Σ, the shape, and the gates of the
+candidates that correct the fitted prediction.
 """
 
 import cython
@@ -34,6 +34,7 @@ from dctcodec.models.network import Network
 FIXED = cython.declare(cython.int, architecture.FIXED_CANDIDATES)
 NEAR_A_LIMIT = cython.declare(cython.int, architecture.NEAR_A_LIMIT)
 LIMIT = cython.declare(cython.int, units.VALUE_LIMIT)
+TWO = cython.declare(cython.int, 2 << units.FEATURE_BITS)
 LOG_SIGMA_ONE = cython.declare(cython.int, units.LOG_SIGMA_ONE)
 LAST_LOG_SIGMA = cython.declare(cython.int, units.LOG_SIGMA_COUNT - 1)
 
@@ -45,17 +46,22 @@ class PhotoModel:
         self._walk = walk
         self.context = Context(walk, fit, np.array(network.weights_of("linear")))
         self.adaptation = Adaptation(network, network.pace)
-        self.adaptation.bind("trunk", cython.address(self._trunk_layer))
-        self.adaptation.bind("state", cython.address(self._state_layer))
-        self.adaptation.bind("hidden", self._hidden_layers)
-        self.adaptation.bind("stop", self._stops)
-        self.adaptation.bind("head", self._heads)
+        self._trunk_layer, self._state_layer = self._layers("trunk"), self._layers("state")
+        self._hidden_layers = self._layers("hidden")
+        self._stops, self._heads = self._layers("stop"), self._layers("head")
         self._trunk = memory.take(sizes.trunk)
         self._state = memory.take(sizes.state) if sizes.state else self._trunk
         self._hidden = memory.take(sizes.hidden) if sizes.hidden else self._state
         self._locals, self._outputs = memory.take(architecture.LOCALS_SIZE), memory.take(sizes.head_outputs)
         self._candidates, self._mu = memory.take(FIXED + sizes.linear), memory.take(1)
-        cython.cast(cython.pointer[Locals], self._locals.at).constant = vec.splat(2 << units.FEATURE_BITS)
+
+    def _layers(self, name: str) -> cython.pointer[vec.Layer]:
+        """Those that the network lacks have no outputs."""
+        layers: cython.pointer[vec.Layer] = cython.cast(
+            cython.pointer[vec.Layer], self._memory.zeros(3 * cython.sizeof(vec.Layer))
+        )
+        self.adaptation.bind(name, layers)
+        return layers
 
     def predict(
         self,
@@ -71,7 +77,7 @@ class PhotoModel:
         local: cython.pointer[Locals] = cython.cast(cython.pointer[Locals], self._locals.at)
         local.room_below = relative(stage, vec.subtract(stage.fitted, stage.lowest))
         local.room_above = relative(stage, vec.subtract(stage.highest, stage.fitted))
-        local.fitted = signed_relative(stage, stage.fitted)
+        local.fitted, local.constant = signed_relative(stage, stage.fitted), vec.splat(TWO)
         cython.cast(cython.pointer[Candidates], self._candidates.at).fitted = stage.fitted
         j: cython.Py_ssize_t
         for j in range(2):
@@ -90,10 +96,10 @@ class PhotoModel:
         features: vec.Vectors = vec.span(
             cython.address(self.context.sheet.features), self._trunk_layer.inputs
         )
-        vec.dense(cython.address(self._trunk_layer), features, self._trunk)
+        vec.dense(self._trunk_layer, features, self._trunk)
         rectify(self._trunk, self._trunk)
         if self._state_layer.outputs:
-            vec.dense(cython.address(self._state_layer), self._trunk, self._state)
+            vec.dense(self._state_layer, self._trunk, self._state)
             rectify(self._state, self._state)
         zero: vec.Vector = vec.splat(0)
         j: cython.int

@@ -22,7 +22,7 @@ cdef class Walk:
     cdef int _offset[3]
     cdef Py_ssize_t _row[16]
     cdef Py_ssize_t _col[16]
-    cdef unsigned short *_pixel[16]
+    cdef unsigned short **_pixel
     cdef unsigned short _spare[4]
 
     cdef void advance(self) noexcept nogil

@@ -1,8 +1,8 @@
 # cython: cdivision=True
 """Which 16 pixels are coded together.
 
-As with blocks, lane i takes the rows i, i + 16 and so on, some pixels behind lane i − 1. Each row has a margin
-on either side, which is not coded and gives the pixels at the edges their neighbours.
+As with blocks, lane i takes the rows i, i + 16 and so on, some pixels behind lane i − 1. Each row has a
+margin on either side, which is not coded and gives the pixels at the edges their neighbours.
 """
 
 from collections.abc import Sequence
@@ -38,6 +38,7 @@ class Walk:
         self.low = [-((region.tops[each] + 1) >> 1) for each in padded]
         self.high = [region.tops[each] >> 1 for each in padded]
         self._row, self._col = list(range(16)), [-1 - MARGIN - LAG * lane for lane in range(16)]
+        self._pixel = cython.cast(cython.pp_ushort, memory.zeros(16 * cython.sizeof(cython.p_void)))
         self._spare = [0] * 4
 
     def advance(self) -> cython.void:

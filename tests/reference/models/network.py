@@ -40,14 +40,28 @@ class GroupLayers:
         return self.linear(known[:, : self.linear.weights.shape[1]]).reshape(len(known), -1, len(self.heads))
 
 
-class Network:
+class LayerCutter:
     def __init__(self, arrays, name):
+        self.unread_weights, self.unread_bias = arrays[f"{name}.weights"], arrays[f"{name}.bias"]
+        self.pace = arrays[f"{name}.pace"].tolist()
+
+    def cut(self, outputs, inputs, shift):
+        weights, self.unread_weights = np.split(self.unread_weights, [outputs * inputs])
+        bias, self.unread_bias = np.split(self.unread_bias, [outputs])
+        return Layer(weights.reshape(outputs, inputs).astype(float), bias.astype(np.int64), shift)
+
+    def finish(self):
+        assert len(self.unread_weights) == len(self.unread_bias) == 0, "weights are left over"
+
+
+class Network(LayerCutter):
+    def __init__(self, arrays, name):
+        super().__init__(arrays, name)
         self.groups = groups_from(arrays[f"{name}.starts"].tolist())
-        self.stops, self.pace = arrays[f"{name}.stops"].tolist(), arrays[f"{name}.pace"].tolist()
+        self.stops = arrays[f"{name}.stops"].tolist()
         S, T, H, D = arrays[f"{name}.sizes"].tolist()
         (G,) = arrays[f"{name}.guided"].tolist()
         self.S, self.G, L = S, G, 12 + 8 * G
-        self.unread_weights, self.unread_bias = arrays[f"{name}.weights"], arrays[f"{name}.bias"]
 
         context = 4 * S + 108 + (S + 4) * G
         self.table = self.cut(8, 68, 10)
@@ -66,9 +80,4 @@ class Network:
             )
             assert not self.layers_at[k0].linear.weights[:, 48 + k0 :].any(), "the padding has a weight"
         self.summary = self.cut(S, 64, 10)
-        assert len(self.unread_weights) == len(self.unread_bias) == 0, "weights are left over"
-
-    def cut(self, outputs, inputs, shift):
-        weights, self.unread_weights = np.split(self.unread_weights, [outputs * inputs])
-        bias, self.unread_bias = np.split(self.unread_bias, [outputs])
-        return Layer(weights.reshape(outputs, inputs).astype(float), bias.astype(np.int64), shift)
+        self.finish()
