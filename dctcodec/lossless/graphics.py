@@ -82,7 +82,7 @@ class _Walk:
         self._canvas = cython.cast(cython.p_ulonglong, self._memory.hold(canvas)) + 4 * self._stride
         size_bits = max((height * width).bit_length(), 12)
         self._pixels = Pixels(flags, tops, self._stride, size_bits)
-        self._is_run = flags.question(3, min(size_bits, 14))
+        self._is_run = flags.question(3, size_bits)
         self._last_break = 0
 
     def code(self) -> bytes:

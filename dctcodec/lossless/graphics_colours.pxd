@@ -45,7 +45,7 @@ cdef class NewColours:
     cdef Question _question
     cdef Follower *_followers
     cdef int _follower_bits
-    cdef Forecast _forecast
+    cdef Forecast *_forecast
     # The neighbours whose first channel is least and greatest.
     cdef unsigned long long _dark
     cdef unsigned long long _light

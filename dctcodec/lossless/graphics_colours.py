@@ -1,8 +1,8 @@
 # cython: cdivision=True
 """Codes a new colour, which no candidate gave: a channel at a time, by flags that narrow the sample's range.
 
-A flag's contexts say where some hints lie relative to the cut, not what they are. So what one flag has learned
-serves all brightnesses, which matters because a drawing has few new colours to learn from.
+A flag's contexts say where some hints lie relative to the cut, not what they are. So what one flag has
+learned serves all brightnesses, which matters because a drawing has few new colours to learn from.
 """
 
 import cython
@@ -66,15 +66,16 @@ class NewColours:
     def __init__(self, flags: Flags, tops: tuple[int, ...], stride: int, size_bits: int) -> None:
         self._flags, self._memory = flags, Memory()
         self._channels, self._tops, self._stride = len(tops), [*tops, 0, 0, 0][:4], stride
-        self._question = flags.question(HINT_PAIRS + 2, min(size_bits, 15))
+        self._question = flags.question(HINT_PAIRS + 2, size_bits)
         self._follower_bits = min(size_bits, 16)
         followers = np.zeros(1 << self._follower_bits, np.uint32)
         self._followers = cython.cast(cython.pointer[Follower], self._memory.hold(followers))
+        self._forecast = cython.cast(cython.pointer[Forecast], self._memory.zeros(cython.sizeof(Forecast)))
         self._dark = self._light = 0
 
     def code(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.ulonglong:
         """The pixel `at` a place in the canvas, for which a copy gave the colour `copied`."""
-        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        forecast: cython.pointer[Forecast] = self._forecast
         followers = cython.declare(cython.pointer[Follower][2])
         checks = cython.declare(cython.ushort[2])
         self._forecast_first(at, copied)
@@ -112,7 +113,7 @@ class NewColours:
             self._light = other if sample_of(other, 0) > sample_of(self._light, 0) else self._light
 
         own: Around = _around(at, stride, 0)
-        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        forecast: cython.pointer[Forecast] = self._forecast
         forecast.channel, forecast.earlier, forecast.surprise = 0, 0, 0
         forecast.guess = _median(own.w, own.n, own.nw)
         across: cython.int = _apart(own.w, own.ww) + _apart(own.n, own.nw) + _apart(own.n, own.ne)
@@ -128,7 +129,7 @@ class NewColours:
         self, at: cython.p_const_ulonglong, channel: cython.int, miss: cython.int
     ) -> cython.void:
         """But for the followers. The channel before was `miss` above its guess."""
-        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        forecast: cython.pointer[Forecast] = self._forecast
         own: Around = _around(at, self._stride, channel)
         before: Around = _around(at, self._stride, channel - 1)
         last: cython.int = sample_of(forecast.earlier, channel - 1)
@@ -193,7 +194,7 @@ class NewColours:
         last: cython.int,
     ) -> cython.bint:
         """Whether a sample from `low` to `high` is from `first` to `last`."""
-        forecast: cython.pointer[Forecast] = cython.address(self._forecast)
+        forecast: cython.pointer[Forecast] = self._forecast
         question: cython.pointer[Question] = cython.address(self._question)
         topic: cython.int = 4 * kind + forecast.channel
         # Hints are measured in about half of the part that is split off.

@@ -9,7 +9,7 @@ ctypedef struct Question:
     int *tables
     int table_bits
     int contexts
-    int *chosen[8]
+    int *chosen[7]
 
 @cython.final
 cdef class Flags:
@@ -25,9 +25,9 @@ cdef class Flags:
     cdef int *_intervals
     cdef list _streams
     cdef object _source
-    cdef Rans _rans
+    cdef Rans *_rans
 
-    cdef Question question(self, int contexts, int table_bits) except *
+    cdef Question question(self, int contexts, int size_bits) except *
     cdef bint code(self, const Question *question, bint flag) noexcept nogil
     cdef void _end_symbol(self) noexcept nogil
     cdef void _next_stream(self) noexcept

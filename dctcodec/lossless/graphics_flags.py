@@ -1,7 +1,7 @@
 """Codes the yes-or-no flags that the graphics tool is made of, and learns their odds.
 
-Each context of a flag chooses a weight, and the weights sum to its log odds: logistic regression, learned while
-coding. A weight starts at 0, so a context that is new leaves the odds to the others.
+Each context of a flag chooses a weight, and the weights sum to its log odds: logistic regression, learned
+while coding. A weight starts at 0, so a context that is new leaves the odds to the others.
 
 Most flags are nearly certain, and a rANS symbol for each would take longer than all else. So flags narrow an
 interval of the 2²⁴ slots, which becomes one symbol when it has grown small.
@@ -13,7 +13,6 @@ from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.entropy.reader import is_empty, start_streams
 from cython.cimports.dctcodec.lossless.graphics_flags import Question
 from cython.cimports.dctcodec.models.memory import Memory
-from cython.cimports.libc.string import memset
 
 from dctcodec import binary
 from dctcodec.entropy.words import new_stack
@@ -22,12 +21,14 @@ from dctcodec.errors import Damaged
 SLOTS = cython.declare(cython.uint, 1 << 24)
 LEAST_FREQUENCY = cython.declare(cython.uint, 1 << 12)
 # A stream is written from its end, so its symbols are held until then.
-STREAM_SYMBOLS = cython.declare(cython.int, 1 << 14)
+STREAM_SYMBOLS = cython.declare(cython.int, 1 << 13)
 # In 65536ths. Below this a flag teaches nothing, which saves time and keeps the weights from running away.
 LEAST_MISS = cython.declare(cython.int, 128)
 # A weight learns at the rate `LEAST_RATE + OLDEST − age`, and ages by how wrong its flags were.
 OLDEST = cython.declare(cython.int, 24576)
 LEAST_RATE = cython.declare(cython.int, 1536)
+_MOST_TABLE_BITS = 14
+"""Larger tables gain a quarter of a percent, and leave the cache."""
 
 _ODDS = (32 + np.arange(1024, dtype=np.int64) % 32) << (np.arange(1024) >> 5)
 # Of a yes, in 65536ths, for log odds from −16 bits up in 32nds of a bit.
@@ -57,12 +58,13 @@ class Flags:
         self._intervals = cython.cast(cython.p_int, self._memory.hold(self._interval_array))
         self._streams: list[bytes] = []
         self._source = binary.Reader(data or b"", "the data of the graphics")
-        rans = cython.declare(vec.Rans)
-        memset(cython.address(rans), 0, cython.sizeof(rans))
-        self._rans = rans
+        rans_size: cython.Py_ssize_t = cython.sizeof(vec.Rans)
+        self._rans = cython.cast(cython.pointer[vec.Rans], self._memory.zeros(rans_size))
         self._start_stream()
 
-    def question(self, contexts: cython.int, table_bits: cython.int) -> Question:
+    def question(self, contexts: cython.int, size_bits: cython.int) -> Question:
+        """With new weights, for a stripe of up to 2^`size_bits` pixels."""
+        table_bits: cython.int = min(size_bits, _MOST_TABLE_BITS)
         question = cython.declare(Question)
         weights = np.zeros(contexts << table_bits, np.int32)
         question.tables = cython.cast(cython.p_int, self._memory.hold(weights))
@@ -100,7 +102,7 @@ class Flags:
         else:
             state: cython.ulonglong = self._rans.state[0]
             state = (state >> 24) * self._frequency + (state & SLOTS - 1) - self._below
-            vec.rans_refill(cython.address(self._rans), 0, state)
+            vec.rans_refill(self._rans, 0, state)
         self._below, self._frequency = 0, SLOTS
         self._symbols += 1
         if self._symbols == STREAM_SYMBOLS:
@@ -118,7 +120,7 @@ class Flags:
 
     def _start_stream(self) -> object:
         if not self.writing:
-            start_streams(cython.address(self._rans), [self._source.sized()], self._memory)
+            start_streams(self._rans, [self._source.sized()], self._memory)
         return None
 
     def _end_stream(self) -> object:
@@ -126,7 +128,7 @@ class Flags:
             stack = new_stack()
             stack.push(self._interval_array[: self._symbols])
             self._streams.append(binary.sized(stack.words()))
-        elif not is_empty(cython.address(self._rans), 0):
+        elif not is_empty(self._rans, 0):
             raise Damaged("the graphics are damaged")
         return None
 

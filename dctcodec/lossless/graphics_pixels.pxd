@@ -30,6 +30,7 @@ ctypedef struct Copy:
     int distance
     int hits
 
+# As the last pixel in the column that was in no run left them.
 ctypedef struct Column:
     Copy copy
     int outcome
@@ -55,10 +56,11 @@ cdef class Pixels:
     cdef Entry *_entries
     cdef int _entry_bits
     cdef Column *_columns
+    # Of the last two pixels that were in no run, in two bits each.
     cdef int _outcomes
     cdef Question _is_copied
     cdef Question _is_candidate
-    cdef Offers _offers
+    cdef Offers *_offers
 
     cdef void code(self, unsigned long long *at, Py_ssize_t place, Py_ssize_t x, bint broke_run) noexcept nogil
     cdef inline bint _copy_fits(self, const unsigned long long *at) noexcept nogil

@@ -1,7 +1,7 @@
 """Codes a pixel that is in no run: asks for the colours that earlier pixels suggest, one after the other.
 
-Tables offer the colour that last followed the same neighbourhood. A copy goes on from where a table was right,
-so it follows a repeated glyph or icon through the places where the neighbourhood alone says too little.
+Tables offer the colour that last followed the same neighbourhood. A copy goes on from where a table was
+right, so it follows a repeated glyph or icon through the places where the neighbourhood alone says too little.
 """
 
 import cython
@@ -13,7 +13,6 @@ from cython.cimports.dctcodec.lossless.graphics_flags import (
     Question,
     bit_length,
     choose,
-    hash_of,
     sample_of,
 )
 from cython.cimports.dctcodec.lossless.graphics_pixels import (
@@ -84,9 +83,10 @@ class Pixels:
         self._entries = cython.cast(cython.pointer[Entry], self._memory.hold(entries))
         columns = np.full((min(stride + 1, COLUMNS), 3), (1, 0, 0), np.int32)
         self._columns = cython.cast(cython.pointer[Column], self._memory.hold(columns))
+        self._offers = cython.cast(cython.pointer[Offers], self._memory.zeros(cython.sizeof(Offers)))
         self.copy, self._outcomes = Copy(1, 0), 0
-        self._is_copied = flags.question(2, min(size_bits, 14))
-        self._is_candidate = flags.question(7, min(size_bits, 15))
+        self._is_copied = flags.question(2, size_bits)
+        self._is_candidate = flags.question(7, size_bits)
 
     def code(
         self, at: cython.p_ulonglong, place: cython.Py_ssize_t, x: cython.Py_ssize_t, broke_run: cython.bint
@@ -133,7 +133,7 @@ class Pixels:
         return self._flags.code(question, at[0] == copied)
 
     def _gather(self, at: cython.p_const_ulonglong, above: Copy) -> cython.void:
-        offers: cython.pointer[Offers] = cython.address(self._offers)
+        offers: cython.pointer[Offers] = self._offers
         keys = cython.declare(cython.ulonglong[4])
         key: cython.ulonglong = 0
         i: cython.int
@@ -161,7 +161,7 @@ class Pixels:
 
     def _choose_colour(self, at: cython.p_ulonglong, x: cython.Py_ssize_t, barred: cython.int) -> cython.int:
         """Returns the outcome: 0 for the first colour that was possible, 1 for another candidate, or 2."""
-        offers: cython.pointer[Offers] = cython.address(self._offers)
+        offers: cython.pointer[Offers] = self._offers
         question: cython.pointer[Question] = cython.address(self._is_candidate)
         near: cython.p_ulonglong = offers.near
         trusted: cython.int = 0
@@ -212,7 +212,8 @@ class Pixels:
         return 2
 
     def _learn(self, at: cython.p_const_ulonglong, place: cython.Py_ssize_t, above: Copy) -> cython.void:
-        offers: cython.pointer[Offers] = cython.address(self._offers)
+        """Go on with the better copy that was right, or else start one from a table that was."""
+        offers: cython.pointer[Offers] = self._offers
         colour: cython.ulonglong = at[0]
         copying: cython.bint = offers.colours[LEFT_COPY] == colour
         if offers.colours[UPPER_COPY] == colour and (not copying or above.hits > self.copy.hits):
@@ -226,6 +227,7 @@ class Pixels:
                 if not copying:
                     self.copy.distance, copying = place - entry.place, True
                 elif i == 0 and not self._copy_fits(at):
+                    # The copy is about to fail, and the widest table knows a better source.
                     self.copy = Copy(place - entry.place, min(self.copy.hits, INHERITED_HITS))
                 entry.place, entry.trust = place, STEADY if trust >= REPEATED else REPEATED
             elif trust == STEADY:
