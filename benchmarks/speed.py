@@ -172,12 +172,14 @@ def scale(inputs: Inputs) -> Iterator[Row]:
     part = np.asarray(photo.crop((0, 0, width, width * 3 // 4 // 16 * 16)))
     images = part[:16, :16], part, np.tile(part, (5, 2, 1))
     _, small, large = (image.size // 3 for image in images)
-    for suffix, bytes_a_pixel in (("jpg", 8), ("ppm", 16)):
-        usage = np.array([_round_trip(image, inputs.scratch / f"image.{suffix}") for image in images])
+    for suffix, options, bytes_a_pixel in (("jpg", (), 8), ("ppm", (), 16), ("ppm", ("--lossless",), 16)):
+        usage = np.array(
+            [_round_trip(image, inputs.scratch / f"image.{suffix}", options) for image in images]
+        )
         for command, (seconds, memory) in zip(("encode", "decode"), usage.transpose(1, 2, 0), strict=True):
             # The time of the tiny image is start-up, which would flatter the large one.
             ratio = (seconds[2] - seconds[0]) / large / ((seconds[1] - seconds[0]) / small)
-            what = f"{command} {suffix}"
+            what = " ".join([command, suffix, *options])
             yield Row(
                 f"{what}: time a pixel, {large / 1e6:.3g} against {small / 1e6:.3g} MP", ratio, None, 1.2
             )
@@ -186,13 +188,13 @@ def scale(inputs: Inputs) -> Iterator[Row]:
                 yield Row(f"{what}: peak memory at {count / 1e6:.3g} MP, MB", peak / 1e6, None, limit)
 
 
-def _round_trip(image: np.ndarray, path: Path) -> list[list[float]]:
+def _round_trip(image: np.ndarray, path: Path, options: tuple[str, ...]) -> list[list[float]]:
     """CPU seconds and peak bytes of encoding, and of decoding."""
     Image.fromarray(image).save(path, quality=85)
     packed = path.with_suffix(".dct")
     commands = (
-        (sys.executable, "-c", LAUNCHER, *COMMAND, verb, source, "-o", target, "-f", "-j", "1", "--quiet")
-        for verb, source, target in (("encode", path, packed), ("decode", packed, path))
+        (sys.executable, "-c", LAUNCHER, *COMMAND, *verb, source, "-o", target, "-f", "-j", "1", "--quiet")
+        for verb, source, target in ((("encode", *options), path, packed), (("decode",), packed, path))
     )
     return [[float(word) for word in subprocess.check_output(command).split()] for command in commands]
 

@@ -8,11 +8,13 @@
 """
 
 from dctcodec.bench.codecs import Codec
+from dctcodec.bench.exact import ExactRun, run_exact
+from dctcodec.bench.exact_codecs import ExactCodec
 from dctcodec.bench.folder import Skipped, Source, list_sources
 from dctcodec.bench.lossless import Packing, Recompression, measure_packing, run_recompression
 from dctcodec.bench.lossy import Measurement, Plan, Point, Sweep, measure_image, run_sweep
 from dctcodec.bench.metrics import PSNR, SSIMULACRA2, Curve, Metric, bjontegaard_rate, psnr, ssimulacra2
-from dctcodec.bench.names import codec_named, packer_named
+from dctcodec.bench.names import codec_named, exact_codec_named, packer_named
 from dctcodec.bench.packers import Packer
 from dctcodec.bench.request import BadRequest, Request
 from dctcodec.bench.run import Benchmark, run_benchmark
@@ -25,6 +27,8 @@ __all__ = [
     "Benchmark",
     "Codec",
     "Curve",
+    "ExactCodec",
+    "ExactRun",
     "Measurement",
     "Metric",
     "Packer",
@@ -38,6 +42,7 @@ __all__ = [
     "Sweep",
     "bjontegaard_rate",
     "codec_named",
+    "exact_codec_named",
     "list_sources",
     "measure_image",
     "measure_packing",
@@ -45,6 +50,7 @@ __all__ = [
     "packer_named",
     "psnr",
     "run_benchmark",
+    "run_exact",
     "run_recompression",
     "run_sweep",
     "ssimulacra2",

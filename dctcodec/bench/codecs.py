@@ -86,10 +86,10 @@ class _PillowCodec(Codec):
     def decode(self, data: bytes) -> Pixels:
         return np.asarray(Image.open(io.BytesIO(data)))
 
-    @staticmethod
-    def _library(name: str, feature: str) -> str | None:
-        version = features.version(feature)
-        return version and f"{name} {version}, Pillow {PIL.__version__}"
+
+def pillow_library(name: str, feature: str) -> str | None:
+    version = features.version(feature)
+    return version and f"{name} {version}, Pillow {PIL.__version__}"
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Jpeg(_PillowCodec):
 
     @property
     def version(self) -> str | None:
-        return self._library("libjpeg-turbo", "libjpeg_turbo") or self._library("libjpeg", "jpg")
+        return pillow_library("libjpeg-turbo", "libjpeg_turbo") or pillow_library("libjpeg", "jpg")
 
 
 class Webp(_PillowCodec):
@@ -118,7 +118,7 @@ class Webp(_PillowCodec):
 
     @property
     def version(self) -> str | None:
-        return self._library("libwebp", "webp")
+        return pillow_library("libwebp", "webp")
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Avif(_PillowCodec):
 
     @property
     def version(self) -> str | None:
-        return self._library("libavif", "avif")
+        return pillow_library("libavif", "avif")
 
     def decode(self, data: bytes) -> Pixels:
         # Pillow takes the decoder's thread count from this global alone.

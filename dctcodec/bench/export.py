@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from dctcodec.bench.codecs import Codec, Contestant
+from dctcodec.bench.exact import ExactRun
 from dctcodec.bench.lossless import Recompression
 from dctcodec.bench.lossy import Measurement, Sweep
 from dctcodec.bench.metrics import PSNR
@@ -21,6 +22,7 @@ def benchmark_record(benchmark: Benchmark) -> Record:
         "skipped": benchmark.skipped,
         "not_installed": benchmark.missing,
         "lossy": _sweep_record(benchmark) if sweep.measurements else None,
+        "lossless": _exact_record(benchmark.exact) if benchmark.exact.measurements else None,
         "recompression": _recompression_record(recompression) if recompression.packings else None,
     }
 
@@ -32,6 +34,8 @@ def data_files(benchmark: Benchmark) -> dict[str, str]:
         files["images.csv"] = to_csv(map(_image_row, sweep.measurements))
         for codec in sweep.plan.codecs:
             files[f"compressai/{codec.name}.json"] = to_json(compressai_record(sweep, codec))
+    if measurements := benchmark.exact.measurements:
+        files["lossless.csv"] = to_csv(map(asdict, measurements))
     if packings := benchmark.recompression.packings:
         files["jpegs.csv"] = to_csv(map(asdict, packings))
     return files
@@ -62,6 +66,13 @@ def _sweep_record(benchmark: Benchmark) -> Record:
             if codec.name != anchor and (rate := sweep.rate(codec.name, anchor, metric))
         ],
         "images": [_image_row(row) for row in sweep.measurements],
+    }
+
+
+def _exact_record(run: ExactRun) -> Record:
+    return {
+        "codecs": [{**_identity(codec), **asdict(run.total(codec.name))} for codec in run.codecs],
+        "images": run.measurements,
     }
 
 

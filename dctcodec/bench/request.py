@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from dctcodec.bench.codecs import Codec, Dctcodec
+from dctcodec.bench.exact_codecs import ExactCodec
 from dctcodec.bench.metrics import METRICS, PSNR, Metric
-from dctcodec.bench.names import check_name, codec_named, packer_named
+from dctcodec.bench.names import check_name, codec_named, exact_codec_named, packer_named
 from dctcodec.bench.packers import Packer
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ _QUICK_CODECS = (OURS, "jpeg")
 _QUICK_PACKERS = (OURS, "lepton", "jxl")
 _OTHER_MODELS = ("dctcodec-paper", "dctcodec-max")
 _OTHER_TUNES = ("dctcodec-psnr", "dctcodec-jpeg")
+_EXACT_PEERS = ("png", "webp", "jxl")
 _LOSSY_PEERS = ("jpeg", "webp", "avif", "avif-psnr", "jxl")
 
 
@@ -46,12 +48,19 @@ class Request:
     lossy: bool = False
     """Treat JPEGs as pixels too."""
     full: bool = False
+    lossless: bool = False
+    """Code the images that are not JPEGs without loss, in place of the sweep."""
 
     def __post_init__(self) -> None:
+        for_loss = {"--tune": self.tunes, "--subsampling": self.subsamplings, "--quality": self.qualities}
+        for_loss |= {"--metrics": self.metric_names, "--anchor": self.anchor_names}
+        given = [*filter(for_loss.get, for_loss), *["--sweep"] * self.sweep, *["--lossy"] * self.lossy]
+        if self.lossless and given:
+            raise BadRequest(f"--lossless keeps every sample, so it cannot go with {given[0]}")
         for name in self.names:
             if name != ALL:
                 try:
-                    check_name(name)
+                    check_name(name, self.lossless)
                 except ValueError as error:
                     raise BadRequest(str(error)) from None
         for anchor in self.anchor_names:
@@ -64,6 +73,12 @@ class Request:
         full = (OURS, *(() if variants else _OTHER_MODELS + _OTHER_TUNES), *_LOSSY_PEERS)
         ours = itertools.product(self.models or [""], self.tunes or [""], self.subsamplings or [""])
         return _make_all(codec_named, self._names(_QUICK_CODECS, full, list(ours)))
+
+    @property
+    def exact_codecs(self) -> list[ExactCodec]:
+        full = (OURS, *(() if self.models else ("dctcodec-fast", "dctcodec-max")), *_EXACT_PEERS)
+        ours = [(model,) for model in self.models or [""]]
+        return _make_all(exact_codec_named, self._names((OURS, *_EXACT_PEERS), full, ours))
 
     @property
     def packers(self) -> list[Packer]:

@@ -4,6 +4,8 @@ import platform
 from collections.abc import Sequence
 
 from dctcodec.bench.codecs import Contestant
+from dctcodec.bench.exact import ExactRun
+from dctcodec.bench.exact_codecs import ExactDctcodec
 from dctcodec.bench.folder import count, skipped_sections
 from dctcodec.bench.lossless import Recompression
 from dctcodec.bench.lossy import Sweep
@@ -25,6 +27,8 @@ def benchmark_report(benchmark: Benchmark, folder: str) -> Report:
     sections = []
     if benchmark.sweep.measurements:
         sections += _sweep_sections(benchmark.sweep, benchmark.anchors)
+    if benchmark.exact.measurements:
+        sections.append(_exact_section(benchmark.exact))
     if benchmark.recompression.packings:
         sections.append(_recompression_section(benchmark.recompression))
     return Report("dctcodec bench", summary, [*sections, *skipped_sections(benchmark.skipped)])
@@ -118,6 +122,44 @@ def _speed_plots(sweep: Sweep) -> list[LinePlot]:
         )
         for title, field in (("Encoding", "encode_speed"), ("Decoding", "decode_speed"))
     ]
+
+
+def _exact_section(run: ExactRun) -> Section:
+    totals = {codec.name: run.total(codec.name) for codec in run.codecs}
+    peers = [codec.name for codec in run.codecs if not isinstance(codec, ExactDctcodec)]
+    table = Table(
+        "Size and speed",
+        (
+            "codec",
+            "total bytes",
+            "bits/pixel",
+            *(f"against {peer}" for peer in peers),
+            "encode MP/s",
+            "decode MP/s",
+        ),
+        [
+            (
+                name,
+                f"{total.size:,}",
+                f"{total.bpp:.3f}",
+                *(f"{total.size / totals[peer].size - 1:+.1%}" for peer in peers),
+                format_speed(total.encode_speed),
+                format_speed(total.decode_speed),
+            )
+            for name, total in totals.items()
+        ],
+        "Negative is smaller.",
+    )
+    lines = [Line(name, [total.bpp], [total.decode_speed], "points") for name, total in totals.items()]
+    return Section(
+        "Lossless pixels",
+        f"{count(len(run.measurements) // len(run.codecs), 'image')}, as 8-bit RGB or grey without alpha or "
+        "metadata, decoded and compared sample for sample.",
+        tables=[table, _settings_table(run.codecs)],
+        plots=[
+            LinePlot("Decoding speed against size", "bits a pixel", "MP per CPU second", lines, log_y=True)
+        ],
+    )
 
 
 def _recompression_section(run: Recompression) -> Section:

@@ -33,6 +33,7 @@ def _list_option(*names: str, of: Any = str, help: str) -> Callable[[Command], C
 )
 @_list_option("--tune", "tunes", of=click.Choice(TUNES), help="Our tunes: visual, psnr, jpeg.")
 @_list_option("--subsampling", "subsamplings", of=click.Choice(SUBSAMPLINGS), help="Ours: 444, 422, 420.")
+@click.option("--lossless", is_flag=True, help="Code the other images exactly, beside PNG, WebP and JPEG XL.")
 @click.option("--lossy", is_flag=True, help="Measure JPEGs as pixels too.")
 @click.option("-j", "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes.  [default: 1]")
 @report_options
@@ -53,11 +54,12 @@ def bench(
 
     \b
     A codec is a family, then options joined by dashes (avif-psnr-s3):
-      dctcodec  paper|standard|max  visual|psnr|jpeg  444|422|420
+      dctcodec  paper|fast|standard|max  visual|psnr|jpeg  444|422|420
       jpeg      444|422|420  plain (Huffman tables not optimized)
       avif      psnr|ssim|iq  s0..s10 (speed)  444|422|420
       jxl       e1..e9 (effort)
       webp, lepton
+    With --lossless: dctcodec and jxl likewise, png, png-best, webp, webp-best
     """
     outlet = Outlet(directory, force, as_json)
     try:

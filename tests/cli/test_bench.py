@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from dctcodec.bench.codecs import Webp
+from tests.regions import drawn
 
 
 @pytest.fixture
@@ -79,3 +80,30 @@ def test_nothing_to_measure_is_one_line(run, path, cause):
 @pytest.mark.parametrize("options", [("-q", "50,0"), ("-q", "a"), ("--codecs", "bpg"), ("--metrics", "vmaf")])
 def test_a_wrong_option_is_a_usage_error(run, options):
     assert options[1].split(",")[-1] in run("bench", "photos", *options, status=2).err
+
+
+def test_lossless_compares_exact_pixels_with_png_webp_and_jpeg_xl(run):
+    Image.open("photos/b.bmp").convert("L").save("photos/grey.png")
+    Image.open("photos/b.bmp").save("photos/c.jpg")
+    record = json.loads(run("bench", "photos", "--lossless", "--json").out)
+    sizes = {codec["name"]: codec["size"] for codec in record["lossless"]["codecs"]}
+    assert list(sizes) == ["dctcodec", "png", "webp", "jxl"]
+    assert min(sizes, key=sizes.get) == "dctcodec"
+    assert (record["files"], record["lossy"], len(record["recompression"]["images"])) == (4, None, 3)
+
+
+def test_a_lossless_report_has_a_row_for_each_image_and_codec(run):
+    text = run("bench", "photos", "--lossless", "--codecs", "dctcodec-fast,webp-best", "--report", "out").out
+    assert b"against webp-best" in text
+    assert len(Path("out/lossless.csv").read_text().splitlines()) == 1 + 2 * 2
+
+
+@pytest.mark.parametrize("options", [("--quality", "50"), ("--sweep",), ("--lossy",)])
+def test_lossless_refuses_what_is_for_loss(run, options):
+    assert f"cannot go with {options[0]}" in run("bench", "photos", "--lossless", *options, status=2).err
+
+
+def test_graphics_that_come_out_exact_at_every_quality_have_no_curve_to_compare(run):
+    Path("drawings").mkdir()
+    Image.fromarray(drawn(64, 64)).save("drawings/a.png")
+    assert b"no overlap" in run("bench", "drawings").out
