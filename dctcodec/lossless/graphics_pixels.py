@@ -1,7 +1,7 @@
 """Codes a pixel that is in no run: asks for the colours that earlier pixels suggest, one after the other.
 
 Tables offer the colour that last followed the same neighbourhood. A copy goes on from where a table was
-right, so it follows a repeated glyph or icon through the places where the neighbourhood alone says too little.
+right, so it follows a repeated glyph or icon even where the neighbourhood alone says too little.
 """
 
 import cython
@@ -48,6 +48,7 @@ STEADY = cython.declare(cython.int, 4)
 
 # After so many hits a copy is asked for alone, without the tables, which takes a fraction of the time.
 SURE_HITS = cython.declare(cython.int, 16)
+# The most that a copy keeps when it moves to another source.
 INHERITED_HITS = cython.declare(cython.int, 8)
 MOST_HITS = cython.declare(cython.int, 255)
 
@@ -152,11 +153,9 @@ class Pixels:
         offers.colours[LEFT_COPY], offers.colours[UPPER_COPY] = at[-self.copy.distance], at[-above.distance]
         offers.trust[LEFT_COPY] = bit_length(self.copy.hits) + 1 >> 1
         offers.trust[UPPER_COPY] = bit_length(above.hits) + 1 >> 1
-        offers.colours[6], offers.colours[7], offers.colours[8] = (
-            offers.near[0],
-            offers.near[1],
-            offers.near[3],
-        )
+        # West, north and north-east.
+        offers.colours[6], offers.colours[7] = offers.near[0], offers.near[1]
+        offers.colours[8] = offers.near[3]
         offers.trust[6] = offers.trust[7] = offers.trust[8] = 1
 
     def _choose_colour(self, at: cython.p_ulonglong, x: cython.Py_ssize_t, barred: cython.int) -> cython.int:
@@ -172,13 +171,10 @@ class Pixels:
             trusts |= offers.trust[i] << 3 * i
         untried: cython.int = trusted
         if barred:
-            untried &= ~_equal(
-                offers.colours, OFFERS, near[0] if barred == BROKE_RUN else offers.colours[LEFT_COPY]
-            )
-        outcomes: cython.int = self._outcomes
-        outcomes |= (
-            self._columns[x & COLUMNS - 1].outcome << 4 | self._columns[x + 1 & COLUMNS - 1].outcome << 6
-        )
+            ruled_out: cython.ulonglong = near[0] if barred == BROKE_RUN else offers.colours[LEFT_COPY]
+            untried &= ~_equal(offers.colours, OFFERS, ruled_out)
+        outcomes: cython.int = self._outcomes | self._columns[x & COLUMNS - 1].outcome << 4
+        outcomes |= self._columns[x + 1 & COLUMNS - 1].outcome << 6
         w: cython.int = sample_of(near[0], 0)
         n: cython.int = sample_of(near[1], 0)
         plane: cython.int = w + n - sample_of(near[2], 0)
