@@ -54,7 +54,7 @@ def _in_a_form_of(format: Format, picture: Picture) -> Picture:
     """Without a palette or a single bit, if the format has none. The samples say the same."""
     if picture.palette:
         loses_alpha = format.name == "TGA" and picture.alpha is not None
-        fits = len(picture.palette.colours) <= 256 and not loses_alpha
+        fits = len(picture.palette.colours) <= (1 << 16 if format.name == "TIFF" else 256) and not loses_alpha
         return picture if fits and "P" in format.modes else replace(picture, palette=None, bits=None)
     return replace(picture, bits=None) if picture.is_bilevel and "1" not in format.modes else picture
 

@@ -59,13 +59,9 @@ def _gain(counts: Counts, weight: float) -> float:
 
 
 def _range_of(counts: Counts) -> ValueMap:
-    """The photo tool expects clipping at the ends, and was trained on whole ranges of 8 bits."""
+    """No wider than it must be, since the photo tool looks for clipping at the ends."""
     used = np.flatnonzero(counts)
-    first, last = used[0], used[-1]
-    if len(counts) == 256:
-        first = first if counts[first] > max(counts[first + 1 :][:4].sum(), 16) else 0
-        last = last if counts[last] > max(counts[:last][-4:].sum(), 16) else 255
-    return np.arange(first, last + 1)
+    return np.arange(used[0], used[-1] + 1)
 
 
 def to_ranks(plane: Samples, values: ValueMap) -> Samples:

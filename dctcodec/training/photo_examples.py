@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from scipy import ndimage
 
 from dctcodec.lossless.photo.architecture import FEATURES_SIZE, KNOWN_SIZE
 from dctcodec.lossless.photo.fit import USUAL_TAPS, fit_channels
@@ -16,7 +17,7 @@ from dctcodec.training.corpus import Corpus
 from dctcodec.training.photo_recorder import record_sheets
 from dctcodec.training.records import Records
 
-STAGE_FIELDS = ("activity", "log_activity", "fitted", "lowest", "highest", "surprise")
+STAGE_FIELDS = ("activity", "log_activity", "fitted", "lowest", "highest", "surprise", "gentle")
 """Of a `Stage` in `context.pxd`."""
 RECORD_PARTS = (KNOWN_SIZE, FEATURES_SIZE, 3 * len(STAGE_FIELDS), 1, 1)
 """A `Sheet`, then log2 of a step in fine units, and the number of channels."""
@@ -25,7 +26,9 @@ _INTERVAL = 5
 # Shares, each of what is left where it is used.
 _ALTERED = 0.35
 _ONCE_A_JPEG = 0.06
-_DEEP = 0.08
+_DEEP = 0.11
+_SMOOTH = 0.3
+_TONED = 0.3
 _GREY = 0.07
 _NO_TAPS = 0.04
 
@@ -50,13 +53,14 @@ def example_region(corpus: Corpus, random: np.random.Generator) -> Region:
         picture = Image.open(file)
     if random.random() < _GREY:
         picture = picture.convert("L")
-    samples, top = np.atleast_3d(np.asarray(picture)), 255
+    samples = np.atleast_3d(np.asarray(picture))
     if random.random() < _DEEP:
-        top = (1 << int(random.choice([10, 12, 14, 16, 16]))) - 1
-        samples = _deepened(picture, top, random)
-    elif random.random() < 0.3:
+        samples = _deepened(picture, (1 << int(random.choice([10, 12, 14, 16, 16, 16]))) - 1, random)
+    elif random.random() < _TONED:
         samples = _toned(picture, random)
-    return Region(np.ascontiguousarray(samples, np.uint16), (top,) * samples.shape[2])
+    # As a value map leaves them.
+    ranks = np.ascontiguousarray(samples - samples.min(axis=(0, 1)), np.uint16)
+    return Region(ranks, tuple(ranks.max(axis=(0, 1)).tolist()))
 
 
 def _shrunk(picture: Image.Image, zoom: float) -> NDArray[np.float32]:
@@ -68,7 +72,12 @@ def _shrunk(picture: Image.Image, zoom: float) -> NDArray[np.float32]:
 
 def _deepened(picture: Image.Image, top: int, random: np.random.Generator) -> NDArray[np.float32]:
     values = _shrunk(picture, random.uniform(0.5, 0.9)) ** random.choice([1, 1, 2.2])
-    noise = 2 ** random.uniform(-14, -8) * random.standard_normal(values.shape, np.float32)
+    grain = 2 ** random.uniform(-14, -8)
+    if random.random() < _SMOOTH:
+        # Like a rendering or a map of depths: slopes that are far steeper than the grain.
+        values = ndimage.gaussian_filter(values, 2 ** random.uniform(0, 3.5), axes=(0, 1))
+        grain = 2 ** random.uniform(-19, -13)
+    noise = grain * random.standard_normal(values.shape, np.float32)
     return np.asarray(np.rint((values + noise).clip(0, 1) * top), np.float32)
 
 

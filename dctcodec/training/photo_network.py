@@ -55,19 +55,18 @@ class FloatPhotoNetwork(nn.Module):
         zero, step = torch.zeros(len(records)), torch.exp2(log_step[0].clamp(min=0))
         outcomes, misses, sites = [zero] * 6, [zero] * 2, []
         for channel, (stage, linear) in enumerate(zip(stages.split(len(STAGE_FIELDS)), linears, strict=True)):
-            activity, log_activity, fitted, lowest, highest, surprise = stage
+            activity, log_activity, fitted, lowest, highest, surprise, gentle = stage
             activity = activity.clamp(min=1)
             signed = torch.cat([fitted[None], linear[:2].detach()])
-            room = magnitude(torch.stack([fitted - lowest, highest - fitted]), activity)
+            room = _relative(torch.stack([fitted - lowest, highest - fitted]), activity)
             local = torch.cat([torch.stack(outcomes), room, _signed(signed, activity), zero[None] + 2])
             seen = _rectified(_joined(hiddens[channel], state, local)) if hiddens else state
             outputs = _joined(heads[channel], seen, local)
             log_sigma, shape, gates, odds = outputs.split([1, 1, self.sizes.head_outputs - FIRST_GATE, 1])
             octaves = log_sigma[0] + log_activity * _FEATURE_UNIT
-            fixed = torch.stack([rough_exp2(octaves.clamp(0, 14)), fitted, *misses])
-            mu = fitted + (
-                functional.hardtanh(gates, -MOST_GATE, MOST_GATE) * torch.cat([fixed, linear])
-            ).sum(0)
+            fixed = torch.stack([rough_exp2(octaves.clamp(0, 14)), fitted * gentle.abs(), *misses])
+            mixed = torch.cat([fixed, linear * gentle.abs()])
+            mu = fitted + (functional.hardtanh(gates, -MOST_GATE, MOST_GATE) * mixed).sum(0)
             actual = known[channel * len(NEIGHBOURS)]
             asked, upper = room.amin(0) < NEAR_A_LIMIT * _FEATURE_UNIT, room[0] > room[1]
             mu = mu.clamp(lowest + step * (asked & ~upper), highest - step * (asked & upper))
@@ -75,7 +74,7 @@ class FloatPhotoNetwork(nn.Module):
             coded = torch.where(asked, _folded(actual, mu.detach(), limit, (1 - 2 * upper) * step), actual)
             sites.append((coded - mu, octaves, shape[0], odds[0], asked, asked & (actual == limit)))
             if channel < 2:
-                size, misses[channel] = magnitude(miss, activity), miss.detach()
+                size, misses[channel] = _relative(miss, activity), miss.detach()
                 outcomes[3 * channel : 3 * channel + 3] = (
                     size.copysign(miss.detach()),
                     size,
@@ -126,5 +125,10 @@ def _folded(actual: Tensor, mu: Tensor, limit: Tensor, inward: Tensor) -> Tensor
     return limit + inward * torch.where(place < 2 * room, place, room + half * (1 - 2 * (place - 2 * half)))
 
 
+def _relative(x: Tensor, activity: Tensor) -> Tensor:
+    """As `relative` in `context.pxd`."""
+    return magnitude(x, activity).clamp(max=6)
+
+
 def _signed(x: Tensor, activity: Tensor) -> Tensor:
-    return magnitude(x, activity).copysign(x)
+    return _relative(x, activity).copysign(x)

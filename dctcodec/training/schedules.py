@@ -62,7 +62,7 @@ SCHEDULES = {
 }
 PHOTO_SCHEDULES = {
     "fast": Schedule(PhotoArchitecture(24, 0, 0, 2), Pace(7, 11, 6, 512, 8, 1), 12_000, 6e-3),
-    "standard": Schedule(PhotoArchitecture(40, 0, 24, 6), Pace(7, 11, 6, 1024, 6, 1), 40_000, 5e-3),
-    "max": Schedule(PhotoArchitecture(112, 80, 48, 10), Pace(8, 12, 6, 2048, 1, 1), 45_000, 4e-3),
+    "standard": Schedule(PhotoArchitecture(40, 0, 24, 6), Pace(7, 11, 6, 1024, 6, 1), 36_000, 5e-3),
+    "max": Schedule(PhotoArchitecture(112, 80, 48, 10), Pace(7, 11, 5, 2048, 1, 1), 40_000, 4e-3),
 }
 """For lossless pixels."""

@@ -6,7 +6,7 @@ from tests.reference import tables
 from tests.reference.arrays import load
 from tests.reference.models.adapting import Drifting, gate_scores, rates_in
 from tests.reference.models.network import LayerCutter, bounded, rectified
-from tests.reference.notation import clamp, exp2, sat, wrap
+from tests.reference.notation import clamp, exp2, log2, sat, wrap
 from tests.reference.photo_context import Context, Fit, Traces, rounded
 from tests.reference.streams import Streams
 
@@ -40,6 +40,10 @@ def decode_photo(source, ranks, tops, tiles, model_id):
         )
         ranks[..., channels] = values - lows
     streams.finish()
+
+
+def damped(score, x):
+    return rounded(score * exp2(5376 - log2(sat(128 + rounded((x * x).sum(axis=(1, 2)), 16)))), 14)
 
 
 class Pass:
@@ -88,7 +92,9 @@ class Pass:
             asked, inward = np.minimum(below, above) < 512, np.where(below > above, -1, 1)
             octaves = sat(context.a[:, c] + (y[:, 0] >> 2))
             log_sigma = clamp((octaves + 4 + 256 * (coarse - fine) >> 3) + 160, 0, 543)
-            mixed = np.column_stack([exp2(clamp(octaves, 0, 3584)), fitted, *errors[:2], L])
+            gentle = context.gentle(c)
+            sigma = exp2(clamp(octaves, 0, 3584))
+            mixed = np.column_stack([sigma, gentle * fitted, *errors[:2], *(gentle * L.T)])
             mu = fitted + sat(rounded((bounded(y[:, 2:]) * mixed).sum(axis=1), 10))
             mu = clamp(
                 mu, lowest + 2**fine * (asked & (inward == 1)), highest - 2**fine * (asked & (inward == -1))
@@ -110,7 +116,7 @@ class Pass:
             v = np.where(clipped, limit, np.where(asked & (abs(r) >= room), unfolded, coded))
             assert ((low <= v) & (v <= high)).all(), "a value out of range"
 
-            sigma_score, mu_score = (score[:, None] * ~clipped[:, None] for score in chosen.scores(coded))
+            sigma_score, mu_score = (damped(score * ~clipped, x)[:, None] for score in chosen.scores(coded))
             if rates.sigma:
                 network.head[c].adapt(slice(0, 1), rates.sigma, sigma_score[..., None])
             if rates.gate:
@@ -125,5 +131,5 @@ class Pass:
         odds = clamp(stop(x)[:, 0, 0] >> 7, 0, 144)
         flags = tables.decode_flags(self.streams, lanes, odds)
         if rates.stop:
-            stop.adapt(slice(None), rates.stop, tables.stop_scores(odds, flags)[:, None, None])
+            stop.adapt(slice(None), rates.stop, damped(tables.stop_scores(odds, flags), x)[:, None, None])
         return flags

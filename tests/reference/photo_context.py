@@ -81,8 +81,11 @@ class Context:
     def units(self, c, v):
         return within(v - self.left[:, c], 16383 >> self.fit.fine) * 2**self.fit.fine
 
+    def gentle(self, c):
+        return abs(self.D[:, c, 1:4] - (c > 0) * self.D[:, 0, 1:4]).max(axis=1) < 32 * self.activity[:, c]
+
     def m(self, c, x):
-        return log2(sat(absolute(x) + self.activity[:, c])) - self.a[:, c]
+        return np.minimum(log2(sat(absolute(x) + self.activity[:, c])) - self.a[:, c], 1536)
 
     def signed(self, c, x):
         return np.sign(x) * self.m(c, x)

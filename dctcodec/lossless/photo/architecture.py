@@ -28,7 +28,7 @@ NEAR_A_LIMIT = 2 << FEATURE_BITS
 
 @dataclass(frozen=True)
 class PhotoArchitecture:
-    """Sizes are multiples of 4."""
+    """Sizes are multiples of 4. A head reads up to 128 numbers, whose squares then fit a 32-bit sum."""
 
     name: ClassVar[str] = "photo"
 

@@ -1,10 +1,12 @@
 from dctcodec.lossless.photo.history cimport TRENDS, History, Trace
 from dctcodec.lossless.photo.walk cimport Walk
 from dctcodec.models.memory cimport Memory
-from dctcodec.vectors cimport Layer, Vector, Vectors, absolute, add, log2, subtract, with_sign
+from dctcodec.vectors cimport Layer, Vector, Vectors, absolute, add, log2, minimum, splat, subtract, with_sign
 
 cdef enum:
     NEIGHBOUR_COUNT = 18
+    # Six octaves. A network that is given more than it met in training answers wildly.
+    MOST_RELATIVE = 6 * 256
 
 # What the linear layers read, in fine units.
 ctypedef struct Known:
@@ -29,7 +31,7 @@ ctypedef struct Features:
     Vector log_activity[3]
     Vector brightness[3]
 
-# One channel of the front. All but the logarithm and the surprise are in fine units.
+# One channel of the front. Sizes and predictions are in fine units.
 ctypedef struct Stage:
     # How large the misses around are.
     Vector activity
@@ -39,6 +41,9 @@ ctypedef struct Stage:
     Vector lowest
     Vector highest
     Vector surprise
+    # A mask. Where the slope is far above the activity, as in smooth 16-bit images, the fitted prediction is so good
+    # that the least error of a gate would spoil it. The linear candidates are dropped there.
+    Vector gentle
 
 # All that training needs to know of a front.
 ctypedef struct Sheet:
@@ -74,7 +79,7 @@ cdef class Context:
 
 # log2(1 + |x| / activity) as a feature, for an x in fine units.
 cdef inline Vector relative(const Stage *stage, Vector x) noexcept nogil:
-    return subtract(log2(add(absolute(x), stage.activity)), stage.log_activity)
+    return minimum(subtract(log2(add(absolute(x), stage.activity)), stage.log_activity), splat(MOST_RELATIVE))
 
 cdef inline Vector signed_relative(const Stage *stage, Vector x) noexcept nogil:
     return with_sign(relative(stage, x), x)

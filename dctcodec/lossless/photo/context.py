@@ -90,6 +90,13 @@ class Context:
         near: vec.Vector = _mean(around[LEFT].near[channel], around[UP].near[channel])
         stage.activity = vec.add(_toward(near, around[UP_RIGHT].near[channel], 2), vec.splat(self._least))
         stage.log_activity = vec.log2(stage.activity)
+        slope: vec.Vector = vec.splat(0)
+        for n in range(1, 4):
+            difference: vec.Vector = known.difference[channel * NEIGHBOUR_COUNT + n]
+            if channel:
+                difference = vec.subtract(difference, known.difference[n])
+            slope = vec.maximum(slope, vec.absolute(difference))
+        stage.gentle = vec.greater(stage.activity, vec.shift_right(slope, 5))
 
     def predict(self, channel: cython.int) -> cython.void:
         """Fill in `linear`, once the earlier channels are observed."""

@@ -23,7 +23,9 @@ _REACH = 3
 _LEAST_PIXELS = 4096
 """Fewer do not pay for the taps."""
 _MOST_PIXELS = 1 << 15
-_RIDGE = 4
+_WEIGHT_ONE = 1 << 10
+_RIDGE = 16
+"""So many imagined pixels speak for each usual tap."""
 
 
 def _usual_taps() -> NDArray[np.int64]:
@@ -113,11 +115,20 @@ def _least_squares(differences: NDArray[np.float64], channels: int) -> NDArray[n
     by_channel = differences.reshape(len(differences), channels, -1)
     for channel in range(channels):
         nearest = by_channel[:, channel, 1:8] - (by_channel[:, channel - 1, 1:8] if channel else 0)
-        spread = np.abs(nearest).sum(axis=1) + 7
-        scaled = np.rint(differences * (7 * 64 / spread)[:, None]).clip(-(1 << 13), 1 << 13)
+        weights = 7 * _WEIGHT_ONE / (np.abs(nearest).sum(axis=1) + 7)
+        scaled = np.rint(differences * weights[:, None]).clip(-(1 << 17), 1 << 17)
         gram, used = scaled.T @ scaled, np.flatnonzero(stored[channel])
-        ridge = _RIDGE * 64**2
+        ridge = _RIDGE * (np.rint(weights**2).mean() + 1)
         wanted = gram[used, channel * len(NEIGHBOURS)] * (1 << TAP_BITS) + ridge * taps[channel, used]
-        solved = np.linalg.solve(gram[np.ix_(used, used)] + ridge * np.eye(len(used)), wanted)
-        taps[channel, used] = np.rint(solved)
+        taps[channel, used] = _whole_solution(gram[np.ix_(used, used)] + ridge * np.eye(len(used)), wanted)
     return np.where(_is_in_range(taps)[:, None], taps, USUAL_TAPS)
+
+
+def _whole_solution(gram: NDArray[np.float64], wanted: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each tap makes up for the rounding of those after it, so that together they still follow a slope."""
+    lower = np.linalg.cholesky(gram)
+    rest, taps = np.linalg.solve(lower, wanted), np.zeros(len(wanted))
+    for i in reversed(range(len(taps))):
+        taps[i] = round(rest[i] / lower[i, i])
+        rest -= taps[i] * lower[i]
+    return taps.clip(-(1 << 16), 1 << 16)

@@ -50,4 +50,5 @@ cdef class PhotoModel:
     cdef void _forecast(self, int channel, const Clipping *clipping, const Forecast *out) noexcept nogil
     cdef void learn_clipping(self, int channel, Vector score) noexcept nogil
     cdef void learn(self, int channel, const Scores *scores) noexcept nogil
+    cdef Vector _damping(self) noexcept nogil
     cdef void observe(self, int channel, Vector values) noexcept nogil

@@ -33,6 +33,7 @@ from dctcodec.models.network import Network
 
 FIXED = cython.declare(cython.int, architecture.FIXED_CANDIDATES)
 NEAR_A_LIMIT = cython.declare(cython.int, architecture.NEAR_A_LIMIT)
+DAMPING_BITS = cython.declare(cython.int, 14)
 LIMIT = cython.declare(cython.int, units.VALUE_LIMIT)
 TWO = cython.declare(cython.int, 2 << units.FEATURE_BITS)
 LOG_SIGMA_ONE = cython.declare(cython.int, units.LOG_SIGMA_ONE)
@@ -78,12 +79,14 @@ class PhotoModel:
         local.room_below = relative(stage, vec.subtract(stage.fitted, stage.lowest))
         local.room_above = relative(stage, vec.subtract(stage.highest, stage.fitted))
         local.fitted, local.constant = signed_relative(stage, stage.fitted), vec.splat(TWO)
-        cython.cast(cython.pointer[Candidates], self._candidates.at).fitted = stage.fitted
+        cython.cast(cython.pointer[Candidates], self._candidates.at).fitted = vec.both(
+            stage.fitted, stage.gentle
+        )
         j: cython.Py_ssize_t
         for j in range(2):
             local.linear[j] = signed_relative(stage, vec.get(linear, 1 + j))
         for j in range(linear.count - 1):
-            vec.put(self._candidates, FIXED + j, vec.get(linear, 1 + j))
+            vec.put(self._candidates, FIXED + j, vec.both(vec.get(linear, 1 + j), stage.gentle))
         if self._hidden_layers[channel].outputs:
             vec.dense_joined(self._hidden_layers + channel, self._state, self._locals, self._hidden)
             rectify(self._hidden, self._hidden)
@@ -151,17 +154,28 @@ class PhotoModel:
         vec.put(out.centre, 0, vec.wrapping_add(centre, vec.splat(1 << coarse >> 1)))
 
     def learn_clipping(self, channel: cython.int, score: vec.Vector) -> cython.void:
+        score = vec.product(score, self._damping(), DAMPING_BITS)
         self.adaptation.learn_stop(self._stops + channel, score, self._hidden, self._locals)
 
     def learn(self, channel: cython.int, scores: cython.pointer[cython.const[Scores]]) -> cython.void:
+        damping: vec.Vector = self._damping()
         self.adaptation.learn_head(
             self._heads + channel,
-            vec.get(scores.sigma, 0),
-            vec.get(scores.mu, 0),
+            vec.product(vec.get(scores.sigma, 0), damping, DAMPING_BITS),
+            vec.product(vec.get(scores.mu, 0), damping, DAMPING_BITS),
             self._candidates,
             self._hidden,
             self._locals,
         )
+
+    def _damping(self) -> vec.Vector:
+        """128 / (128 + the sum of the squares of a head's inputs), as in normalized LMS.
+
+        A step moves the output in proportion to that sum, and would overshoot in unusual images.
+        """
+        sums: vec.Sums = _add_squares(_add_squares(vec.half(16), self._hidden), self._locals)
+        energy: vec.Vector = vec.add(vec.narrow(sums, 16), vec.splat(128))
+        return vec.exp2(vec.subtract(vec.splat(256 * (DAMPING_BITS + 7)), vec.log2(energy)))
 
     def observe(self, channel: cython.int, values: vec.Vector) -> cython.void:
         difference: vec.Vector = self.context.observe(channel, values)
@@ -172,3 +186,15 @@ class PhotoModel:
             outcome: Outcome = Outcome(vec.with_sign(size, miss), size, stage.surprise)
             cython.cast(cython.pointer[Locals], self._locals.at).earlier[channel] = outcome
             cython.cast(cython.pointer[Candidates], self._candidates.at).earlier_miss[channel] = miss
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_squares(sums: vec.Sums, inputs: vec.Vectors) -> vec.Sums:
+    i: cython.Py_ssize_t
+    for i in range(0, inputs.count, 2):
+        both: vec.Pair = vec.pair(vec.get(inputs, i), vec.get(inputs, i + 1))
+        sums = vec.multiply_add(sums, both, both)
+    return sums
