@@ -21,6 +21,8 @@ class Model:
     decode_only: bool = False
     least_comb_gain: float = 0.015
     """The share of a stripe's bytes that combs must promise to save, for the encoder to code it again."""
+    tries_all_tools: bool = False
+    """Whether exact pixels that seem part photo and part graphics are also coded as wholly either."""
 
     @property
     def weights_file(self) -> Path:
@@ -37,7 +39,15 @@ MODELS = (
     Model(4, "paper", "4-paper.npz", "dctcodec.models.paper", "5-fast-photo.npz"),
     Model(5, "fast", "5-fast.npz", "dctcodec.models.learned", "5-fast-photo.npz", least_comb_gain=0.04),
     Model(6, "standard", "6-standard.npz", "dctcodec.models.learned", "6-standard-photo.npz"),
-    Model(7, "max", "7-max.npz", "dctcodec.models.learned", "7-max-photo.npz", least_comb_gain=0.005),
+    Model(
+        7,
+        "max",
+        "7-max.npz",
+        "dctcodec.models.learned",
+        "7-max-photo.npz",
+        least_comb_gain=0.005,
+        tries_all_tools=True,
+    ),
 )
 MODEL_BY_ID = {model.id: model for model in MODELS}
 MODEL_BY_NAME = {model.name: model for model in MODELS if not model.decode_only}

@@ -28,9 +28,9 @@ _NARROW = 64
 _SPARE_PIXELS = 6_000_000
 
 
-def encode_samples(samples: Samples, model: Model, workers: int = 1) -> bytes:
+def encode_samples(samples: Samples, model: Model, workers: int = 1, *, maybe_photo: bool = True) -> bytes:
     """`samples` is `uint8` or `uint16` `[height, width, 1, 3 or 4]`. The shape is the caller's to keep."""
-    samples, network = _lying(samples), shipped_network(model)
+    samples = _lying(samples)
     if once := samples.shape[2] > 1 and _is_grey(samples):
         samples = samples[..., :1]
     novelty = novelty_of(samples).share
@@ -41,7 +41,7 @@ def encode_samples(samples: Samples, model: Model, workers: int = 1) -> bytes:
         region = _blank_region(part, maps)
         for channel, values in enumerate(maps):
             region.samples[..., channel] = to_ranks(part[..., channel], values)
-        return encode_stripe(network, region)
+        return encode_stripe(model, region, maybe_photo)
 
     parts = _stripes(samples, stripe_bits)
     *first, last = map_ordered(encode, parts, _affordable(workers, parts))

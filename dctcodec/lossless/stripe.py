@@ -14,13 +14,15 @@ from dctcodec import binary
 from dctcodec.compression import compress, expand
 from dctcodec.errors import Damaged, needs_upgrade
 from dctcodec.lossless import stored
-from dctcodec.lossless.graphics import decode_graphics, encode_graphics
-from dctcodec.lossless.photo.tool import PhotoNetwork, decode_photo, encode_photo
+from dctcodec.lossless.graphics.tool import decode_graphics, encode_graphics
+from dctcodec.lossless.photo.tool import PhotoNetwork, decode_photo, encode_photo, shipped_network
 from dctcodec.lossless.region import Region, Tiles
 from dctcodec.lossless.survey import photo_tiles
+from dctcodec.registry import Model
 
 _TRY_ALL_UP_TO = 1 << 14
 """Pixels. A survey of so few says little, and trying costs little."""
+_LEAST_PHOTO_SHARE = 0.3
 
 
 class Tools(IntEnum):
@@ -30,16 +32,24 @@ class Tools(IntEnum):
     BOTH = 3
 
 
-def encode_stripe(network: PhotoNetwork, region: Region) -> bytes:
+def encode_stripe(model: Model, region: Region, maybe_photo: bool) -> bytes:
     if any(region.tops):
-        if region.pixels <= _TRY_ALL_UP_TO:
-            choices = [np.full(region.tile_shape, is_photo) for is_photo in (False, True)]
-        else:
-            choices = [photo_tiles(region.samples, region.tops)]
-        best = min((encode_with(network, region, tiles) for tiles in choices), key=len)
+        choices = _choices(model, region) if maybe_photo else [np.zeros(region.tile_shape, bool)]
+        best = min((encode_with(shipped_network(model), region, tiles) for tiles in choices), key=len)
         if len(best) <= stored.stored_size(region):
             return best
     return bytes([Tools.STORED]) + stored.store(region)
+
+
+def _choices(model: Model, region: Region) -> list[Tiles]:
+    """Of the tiles to give to the photo tool."""
+    none, every = np.zeros(region.tile_shape, bool), np.ones(region.tile_shape, bool)
+    if region.pixels <= _TRY_ALL_UP_TO:
+        return [none, every]
+    tiles = photo_tiles(region.samples, region.tops)
+    if model.tries_all_tools and tiles.any() and not tiles.all():
+        return [tiles, none, every] if tiles.mean() > _LEAST_PHOTO_SHARE else [tiles, none]
+    return [tiles]
 
 
 def encode_with(network: PhotoNetwork, region: Region, tiles: Tiles) -> bytes:

@@ -6,10 +6,11 @@ between a few colours. So this counts the other pixels, which are fresh.
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics_flags import hash_of
+from cython.cimports.dctcodec.lossless.graphics.flags import hash_of
 from numpy.typing import NDArray
 
-_TILE = 16
+from dctcodec.lossless.region import TILE
+
 _FEW_VALUES = 32
 _SAMPLED_ROWS = 8
 """One row in so many tells a plain photo."""
@@ -25,7 +26,7 @@ Patch = cython.struct(check=cython.int, tile=cython.int)
 def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[np.bool_]:
     """For `uint16[height, width, channels]`: a flag for each tile of 16x16 pixels."""
     height, width, _ = samples.shape
-    shape = (-(-height // _TILE), -(-width // _TILE))
+    shape = (-(-height // TILE), -(-width // TILE))
     if max(tops) < _FEW_VALUES:
         return np.zeros(shape, bool)
     if np.mean(_fresh_shares(samples, tops, _SAMPLED_ROWS) > 0.5) >= _PLAIN_PHOTO:
@@ -42,8 +43,8 @@ def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[n
 def _fresh_shares(samples: NDArray[np.uint16], tops: tuple[int, ...], step: int) -> NDArray[np.float64]:
     """Of each tile's pixels in every `step`-th row."""
     height, width, _ = samples.shape
-    rows = np.minimum(height - np.arange(0, height, _TILE), _TILE)
-    cols = np.minimum(width - np.arange(0, width, _TILE), _TILE)
+    rows = np.minimum(height - np.arange(0, height, TILE), TILE)
+    cols = np.minimum(width - np.arange(0, width, TILE), TILE)
     looked_at = np.outer((rows + step - 1) // step, cols)
     # One channel has few colours anyway, so a jump to a recent one says nothing.
     jump = tops[0] // 32 if len(tops) >= 3 else tops[0]

@@ -53,7 +53,7 @@ class Quantized:
     def rough_size(self) -> int:
         """Of the chunks, in bytes, without coding them. It errs on the high side."""
         values = sum(np.count_nonzero(plane.values) for plane in self.planes)
-        return int(values) + block_count(self.planes) // 8 + len(write_header(self.header))
+        return int(5 * values + block_count(self.planes)) // 8 + len(write_header(self.header))
 
 
 @dataclass(frozen=True, eq=False)

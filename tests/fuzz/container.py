@@ -1,7 +1,8 @@
 """Mutation fuzzing of `.dct` files: python -m tests.fuzz.container --seconds 600
 
-The checksums are made anew, so that each mutation reaches the header, the coefficient decoder, the alpha
-or the metadata. A file must decode to what `info` says of it and be writable, or raise `dctcodec.Error`.
+The checksums are made anew, so that each mutation reaches the header, the coefficients or exact
+samples, the alpha or the metadata. A file must decode to what `info` says of it and be writable, or raise
+`dctcodec.Error`.
 """
 
 import warnings
@@ -19,9 +20,11 @@ from dctcodec.compression import compress, expand
 from dctcodec.container import Chunk, read_container, write_container
 from dctcodec.images import Metadata, Picture, writing
 from dctcodec.images.metadata import PngChunk
+from dctcodec.images.picture import Palette
 from dctcodec.registry import MODEL_NAMES, MODELS
 from tests.files import ICC, XMP, exif, ramp
 from tests.fuzz.driver import drive
+from tests.regions import drawn
 
 MAX_PIXELS = 1 << 16
 """Keeps a file whose size was mutated from taking the time of a thousand other cases."""
@@ -35,6 +38,11 @@ IMAGES = [
     (3, np.uint16, False, "422", 95, "jpeg"),
     (4, np.uint8, False, "444", 10, "psnr"),
     (4, np.uint8, True, "420", 60, "visual"),
+    # Exact ones. "P" stands for a palette.
+    (2, np.uint16, False, None, None, None),
+    (3, np.uint8, False, None, None, None),
+    (4, np.uint8, True, None, None, None),
+    ("P", np.uint8, False, None, None, None),
 ]
 SEEDS = list(product(IMAGES, MODEL_NAMES))
 
@@ -42,12 +50,20 @@ SEEDS = list(product(IMAGES, MODEL_NAMES))
 @cache
 def seed_container(image, model):
     channels, dtype, cmyk, subsampling, quality, tune = image
-    array = ramp(channels, dtype, (21, 35))
-    array ^= np.random.default_rng(0).integers(0, 5 ** (2 * array.itemsize), array.shape, dtype)
-    picture = replace(Picture.from_array(array, cmyk=cmyk), metadata=METADATA)
-    return read_container(
-        codec.encode_picture(picture, pixels.Settings(quality, model, tune, subsampling), 1)
+    if channels == "P":
+        picture = Picture.from_palette(
+            Palette(ramp(4, dtype, (1, 9))[0], drawn(21, 35, 1)[..., 0] % 9), METADATA
+        )
+    else:
+        array = ramp(channels, dtype, (21, 35))
+        array ^= np.random.default_rng(0).integers(0, 5 ** (2 * array.itemsize), array.shape, dtype)
+        picture = replace(Picture.from_array(array, cmyk=cmyk), metadata=METADATA)
+    settings = (
+        pixels.Settings(quality, model, tune, subsampling)
+        if tune
+        else pixels.Settings(model=model, lossless=True)
     )
+    return read_container(codec.encode_picture(picture, settings, 1))
 
 
 def mutate_bytes(data, random):
@@ -69,11 +85,11 @@ def mutate_chunk(chunk, random):
         start = int(chunk.kind == "A")
         data = mutate_bytes(expand(chunk.payload[start:], 1 << 20, "a seed"), random)
         return Chunk(chunk.kind, chunk.payload[:start] + compress(data))
-    if chunk.kind == "P" and random.random() < 0.2:  # other layouts for the same coefficient data
+    if chunk.kind in "PL" and random.random() < 0.2:  # other layouts for the same coded data
         reader = Reader(chunk.payload, "a seed")
         reader.varint(), reader.varint()
         sides = [varint(random.randint(1, 1 << random.randrange(11))) for _ in range(2)]
-        return Chunk("P", b"".join(sides) + reader.rest())
+        return Chunk(chunk.kind, b"".join(sides) + reader.rest())
     return Chunk(chunk.kind, mutate_bytes(chunk.payload, random))
 
 
@@ -88,7 +104,7 @@ def mutate(container, random):
         case 1:
             chunks.append(random.choice(seed_container(*random.choice(SEEDS)).chunks))
         case 2:
-            chunks[index] = Chunk(random.choice("PCAmJSXx\0"), chunks[index].payload)
+            chunks[index] = Chunk(random.choice("PCLEABmJSXx\0"), chunks[index].payload)
         case 3:
             chunks[index] = random.choice(seed_container(*random.choice(SEEDS)).chunks)
         case 4:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dctcodec.lossless.graphics import encode_graphics
+from dctcodec.lossless.graphics.tool import encode_graphics
 from tests.lossless.drawings import noise, page, some_tiles, without
 from tests.reference.container import Stream
 from tests.reference.graphics import decode_graphics

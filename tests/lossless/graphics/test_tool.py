@@ -6,7 +6,7 @@ import pytest
 
 from dctcodec.entropy import words
 from dctcodec.errors import Damaged
-from dctcodec.lossless.graphics import decode_graphics, encode_graphics
+from dctcodec.lossless.graphics.tool import decode_graphics, encode_graphics
 from tests.lossless.drawings import noise, page, some_tiles, without
 
 RGB = (255, 255, 255)

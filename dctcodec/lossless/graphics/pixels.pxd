@@ -1,5 +1,5 @@
-from dctcodec.lossless.graphics_colours cimport NewColours
-from dctcodec.lossless.graphics_flags cimport Flags, Question
+from dctcodec.lossless.graphics.colours cimport NewColours
+from dctcodec.lossless.graphics.flags cimport Flags, Question
 from dctcodec.models.memory cimport Memory
 
 cimport cython

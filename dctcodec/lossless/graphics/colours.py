@@ -7,7 +7,7 @@ learned serves all brightnesses, which matters because a drawing has few new col
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics_colours import (
+from cython.cimports.dctcodec.lossless.graphics.colours import (
     DOWNWARDS,
     HALVED,
     HINT_PAIRS,
@@ -18,7 +18,7 @@ from cython.cimports.dctcodec.lossless.graphics_colours import (
     Follower,
     Forecast,
 )
-from cython.cimports.dctcodec.lossless.graphics_flags import (
+from cython.cimports.dctcodec.lossless.graphics.flags import (
     Flags,
     Question,
     bit_length,

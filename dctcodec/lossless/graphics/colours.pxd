@@ -1,4 +1,4 @@
-from dctcodec.lossless.graphics_flags cimport Flags, Question
+from dctcodec.lossless.graphics.flags cimport Flags, Question
 from dctcodec.models.memory cimport Memory
 
 cimport cython

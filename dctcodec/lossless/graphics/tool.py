@@ -6,12 +6,14 @@ directions: each flag is given the truth, which only the writer's canvas holds, 
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics_flags import Flags, Question, bit_length, choose
-from cython.cimports.dctcodec.lossless.graphics_pixels import Pixels
+from cython.cimports.dctcodec.lossless.graphics.flags import Flags, Question, bit_length, choose
+from cython.cimports.dctcodec.lossless.graphics.pixels import Pixels
 from cython.cimports.dctcodec.models.memory import Memory
 from numpy.typing import NDArray
 
-TILE = cython.declare(cython.int, 16)
+from dctcodec.lossless import region
+
+TILE = cython.declare(cython.int, region.TILE)
 # A run that breaks early has looked ahead in vain, so this also bounds the time for a pixel.
 LONGEST_RUN = cython.declare(cython.int, 64)
 # Why a run is to end where it does.

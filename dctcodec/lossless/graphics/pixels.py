@@ -7,15 +7,15 @@ right, so it follows a repeated glyph or icon even where the neighbourhood alone
 import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
-from cython.cimports.dctcodec.lossless.graphics_colours import NewColours
-from cython.cimports.dctcodec.lossless.graphics_flags import (
+from cython.cimports.dctcodec.lossless.graphics.colours import NewColours
+from cython.cimports.dctcodec.lossless.graphics.flags import (
     Flags,
     Question,
     bit_length,
     choose,
     sample_of,
 )
-from cython.cimports.dctcodec.lossless.graphics_pixels import (
+from cython.cimports.dctcodec.lossless.graphics.pixels import (
     BROKE_COPY,
     BROKE_RUN,
     COLUMNS,

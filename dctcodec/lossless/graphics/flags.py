@@ -11,7 +11,7 @@ import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.entropy.reader import is_empty, start_streams
-from cython.cimports.dctcodec.lossless.graphics_flags import Question
+from cython.cimports.dctcodec.lossless.graphics.flags import Question
 from cython.cimports.dctcodec.models.memory import Memory
 
 from dctcodec import binary
