@@ -4,6 +4,6 @@ from dctcodec.native import prefer_avx2
 
 prefer_avx2(__path__)
 
-from dctcodec.entropy.coder import decode_coefficients, encode_coefficients  # noqa: E402
+from dctcodec.entropy.coder import decode_coefficients, encode_coefficients, start_decoding  # noqa: E402
 
-__all__ = ["decode_coefficients", "encode_coefficients"]
+__all__ = ["decode_coefficients", "encode_coefficients", "start_decoding"]

@@ -1,15 +1,16 @@
 """From coefficients to bytes and back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from dctcodec import binary
 from dctcodec.coefficients import MAX_PLANES, Coefficients, Layout, blank_planes
-from dctcodec.entropy.stripes import split
+from dctcodec.entropy.stripes import Rows, split, stripe_rows
 from dctcodec.models.shipped import Weights, shipped_weights
-from dctcodec.parallel import map_ordered
+from dctcodec.parallel import Crew, map_ordered
 from dctcodec.registry import Model
 
 
@@ -27,21 +28,45 @@ def encode_coefficients(planes: Coefficients, model: Model | Weights, workers: i
     return b"".join([*map(binary.sized, first), last])
 
 
+@dataclass(frozen=True)
+class Decoding:
+    """Planes that are still being filled in."""
+
+    planes: Coefficients
+    _stripes: Sequence[tuple[Rows, Callable[[], None]]] = ()
+
+    def wait(self, plane: int, rows: int) -> None:
+        """Until so many rows of a plane are there. Raises what decoding them raised."""
+        for cut, wait in self._stripes:
+            if cut[plane].start < rows:
+                wait()
+
+    def finish(self) -> Coefficients:
+        for _, wait in self._stripes:
+            wait()
+        return self.planes
+
+
 def decode_coefficients(
     data: bytes, layouts: Sequence[Layout], model: Model | Weights, workers: int = 1
 ) -> Coefficients:
+    with Crew(workers) as crew:
+        return start_decoding(data, layouts, model, crew).finish()
+
+
+def start_decoding(data: bytes, layouts: Sequence[Layout], model: Model | Weights, crew: Crew) -> Decoding:
     _check(layouts)
     planes = blank_planes(layouts)
     if isinstance(model, Model) and model.decode_only:
-        model.import_code().decode_coefficients(data, planes, model, workers)
-        return planes
+        model.import_code().decode_coefficients(data, planes, model, crew.workers)
+        return Decoding(planes)
     from dctcodec.entropy.stripe_decoder import decode_stripe
 
     weights, stripes = _weights(model), split(planes)
     parts = binary.Reader(data, "the coefficient data")
     coded = [*(parts.sized() for _ in stripes[1:]), parts.rest()]
-    list(map_ordered(lambda i: decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)), workers))
-    return planes
+    waits = crew.start(lambda i: decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)))
+    return Decoding(planes, list(zip(stripe_rows(layouts), waits, strict=True)))
 
 
 def _weights(model: Model | Weights) -> Weights:

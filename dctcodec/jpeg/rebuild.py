@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dctcodec.coefficients import Layout
-from dctcodec.entropy import decode_coefficients
+from dctcodec.entropy import start_decoding
 from dctcodec.errors import Damaged
 from dctcodec.jpeg.frame import Frame
 from dctcodec.jpeg.headers import Headers
@@ -16,7 +16,8 @@ from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.markers import DHT, SOS, Segment
 from dctcodec.jpeg.parts import CodedScan, DerivedTables, Literal, Recipe, ScanNotes
 from dctcodec.jpeg.scan import Scan
-from dctcodec.jpeg.scan_writer import check_notes, derive_tables, write_scan
+from dctcodec.jpeg.scan_writer import Supply, check_notes, derive_tables, write_scan
+from dctcodec.parallel import Crew
 from dctcodec.registry import Model
 
 
@@ -56,10 +57,17 @@ def check_recipe(recipe: Recipe, budget: Budget) -> CheckedRecipe:
 
 def rebuild(checked: CheckedRecipe, model: Model, workers: int) -> Iterator[bytes]:
     """The bytes of the JPEG, in pieces."""
-    coefficients = decode_coefficients(checked.recipe.coefficients, checked.layouts, model, workers)
-    planes = [plane.values for plane in coefficients]
+    with Crew(workers) as crew:
+        yield from _pieces(checked, model, crew)
+
+
+def _pieces(checked: CheckedRecipe, model: Model, crew: Crew) -> Iterator[bytes]:
+    """Huffman coding starts on the first stripes while the last are still being decoded."""
+    decoding = start_decoding(checked.recipe.coefficients, checked.layouts, model, crew)
+    planes, supply = [plane.values for plane in decoding.planes], Supply(crew, decoding.wait)
     for values, missing_bits in zip(planes, checked.missing_bits, strict=True):
         if missing_bits.any():
+            decoding.finish()
             values <<= missing_bits
     scans, embedded = list(checked.scans), iter(checked.embedded)
     tables = dict(STANDARD_TABLES)
@@ -67,7 +75,7 @@ def rebuild(checked: CheckedRecipe, model: Model, workers: int) -> Iterator[byte
     for part in checked.recipe.parts:
         if isinstance(part, DerivedTables):
             if derived is None:
-                derived = derive_tables(*scans[0], planes) if scans else {}
+                derived = derive_tables(*scans[0], planes, supply) if scans else {}
             if not derived.keys() >= set(part.slots):
                 raise Damaged("the JPEG recipe derives a Huffman table that the next scan does not use")
             part = Segment(DHT, format_tables(derived, part.slots))
@@ -79,7 +87,8 @@ def rebuild(checked: CheckedRecipe, model: Model, workers: int) -> Iterator[byte
             yield bytes(part)
         elif isinstance(part, CodedScan):
             yield bytes(Segment(SOS, part.header))
-            yield from write_scan(*scans.pop(0), tables, planes, workers)
+            yield from write_scan(*scans.pop(0), tables, planes, supply)
             derived = None
         else:
-            yield from rebuild(next(embedded), model, workers)
+            yield from _pieces(next(embedded), model, crew)
+    decoding.finish()

@@ -97,6 +97,11 @@ class Scan:
             orders.append(by_mcu.reshape(mcu_rows * mcu_cols, share.rows * share.cols))
         return np.hstack(orders).ravel()[:count]
 
+    def rows_reached(self, count: int) -> dict[int, int]:
+        """By plane, how many of its rows the first `count` blocks of the scan touch, or more."""
+        mcu_rows = divide_up(count, self.mcus.cols * len(self.mcu))
+        return {member.index: mcu_rows * self._share(member).rows for member in self.members}
+
     def _component(self, member: Member) -> Component:
         return self.frame.components[member.index]
 

@@ -1,6 +1,6 @@
 """From coefficients and notes back to a scan's entropy-coded data."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -12,7 +12,7 @@ from dctcodec.jpeg.huffman import HuffmanTable, derive_table
 from dctcodec.jpeg.parts import Gap, ScanNotes, restart_marker
 from dctcodec.jpeg.scan import Blocks, Scan
 from dctcodec.jpeg.stuffing import Stuffer
-from dctcodec.parallel import map_ordered
+from dctcodec.parallel import Crew, Result
 
 _TASK_MCUS = 4096
 
@@ -24,27 +24,53 @@ class _Piece:
     ends_interval: int | None
 
 
+@dataclass(frozen=True)
+class Supply:
+    """The threads for a scan, and a call that waits until so many rows of a plane are there."""
+
+    crew: Crew
+    wait: Callable[[int, int], None]
+
+    def map(self, scan: Scan, count: int, work: Callable[[range], Result]) -> Iterator[Result]:
+        """Over ranges of the scan's first `count` blocks, each once it is there."""
+
+        def task(numbers: range) -> Result:
+            self.wait_for(scan, numbers.stop)
+            return work(numbers)
+
+        size = _TASK_MCUS * len(scan.mcu) if self.splits(scan) else max(count, 1)
+        return self.crew.map(
+            task, [range(start, min(start + size, count)) for start in range(0, count, size)]
+        )
+
+    def wait_for(self, scan: Scan, count: int) -> None:
+        for plane, rows in scan.rows_reached(count).items():
+            self.wait(plane, rows)
+
+    def splits(self, scan: Scan) -> bool:
+        """In a progressive scan, a run of blocks shares a code."""
+        return self.crew.workers > 1 and not scan.frame.progressive
+
+
+AT_HAND = Supply(Crew(), lambda plane, rows: None)
+
+
 def write_scan(
     scan: Scan,
     notes: ScanNotes,
     tables: Mapping[int, HuffmanTable],
     planes: Sequence[Blocks],
-    workers: int = 1,
+    supply: Supply = AT_HAND,
 ) -> Iterator[bytes]:
     """The scan's bytes, in pieces of a bounded size."""
     blocks, gaps = ScanBlocks.of(scan, notes, planes), {gap.interval: gap for gap in notes.gaps}
     count = len(blocks.order)
 
-    def pieces_of(numbers: range) -> Iterator[_Piece]:
-        return _pieces(BlockEncoder(blocks, tables), scan, gaps, numbers, count)
+    def pieces_of(numbers: range) -> Iterable[_Piece]:
+        pieces = _pieces(BlockEncoder(blocks, tables), scan, gaps, numbers, count)
+        return list(pieces) if supply.splits(scan) else pieces
 
-    # In a progressive scan, a run of blocks shares a code.
-    if workers == 1 or scan.frame.progressive:
-        pieces = pieces_of(range(count))
-    else:
-        size = _TASK_MCUS * len(scan.mcu)
-        tasks = [range(start, min(start + size, count)) for start in range(0, count, size)]
-        pieces = chain.from_iterable(map_ordered(lambda task: list(pieces_of(task)), tasks, workers))
+    pieces = chain.from_iterable(supply.map(scan, count, pieces_of))
     stuffer, last_interval = Stuffer(), (count - 1) // scan.interval_blocks
     for piece in pieces:
         yield stuffer.add(piece.data, piece.bits)
@@ -54,9 +80,12 @@ def write_scan(
                 yield gaps[index].data if index in gaps else restart_marker(index)
 
 
-def derive_tables(scan: Scan, notes: ScanNotes, planes: Sequence[Blocks]) -> dict[int, HuffmanTable]:
+def derive_tables(
+    scan: Scan, notes: ScanNotes, planes: Sequence[Blocks], supply: Supply = AT_HAND
+) -> dict[int, HuffmanTable]:
     """By slot, the tables that an optimizing encoder makes for this scan."""
     blocks, gaps = ScanBlocks.of(scan, notes, planes), {gap.interval: gap for gap in notes.gaps}
+    supply.wait_for(scan, len(blocks.order))
     encoder = BlockEncoder(blocks, {})
     for _ in _pieces(encoder, scan, gaps, range(len(blocks.order)), len(blocks.order)):
         pass

@@ -10,7 +10,7 @@ from PIL import Image
 from scipy import ndimage
 
 from dctcodec.lossless.photo.architecture import FEATURES_SIZE, KNOWN_SIZE
-from dctcodec.lossless.photo.fit import USUAL_TAPS, fit_channels
+from dctcodec.lossless.photo.fit import USUAL_TAPS, Fit, fit_channels
 from dctcodec.lossless.photo.tool import PASSES
 from dctcodec.lossless.region import Region
 from dctcodec.training.corpus import Corpus
@@ -37,12 +37,17 @@ def photo_records(corpus: Corpus, seed: int) -> Iterator[Records]:
     random = np.random.default_rng(seed)
     while True:
         region = example_region(corpus, random)
-        channels = PASSES[len(region.tops)][0]
-        fit = fit_channels(region, channels, np.ones(region.tile_shape, bool))
-        if random.random() < _NO_TAPS:
-            fit = replace(fit, taps=USUAL_TAPS)
-        sheets = record_sheets(region, channels, fit, _INTERVAL)
-        yield np.hstack([sheets, np.full((len(sheets), 2), [fit.fine - fit.coarse, len(channels)], np.int16)])
+        fit = fit_channels(region, PASSES[len(region.tops)][0], np.ones(region.tile_shape, bool))
+        yield region_records(
+            region, replace(fit, taps=USUAL_TAPS) if random.random() < _NO_TAPS else fit, _INTERVAL
+        )
+
+
+def region_records(region: Region, fit: Fit, interval: int) -> Records:
+    """Of the first pass, in every `interval`-th front."""
+    channels = PASSES[len(region.tops)][0]
+    sheets = record_sheets(region, channels, fit, interval)
+    return np.hstack([sheets, np.full((len(sheets), 2), [fit.fine - fit.coarse, len(channels)], np.int16)])
 
 
 def example_region(corpus: Corpus, random: np.random.Generator) -> Region:

@@ -60,6 +60,7 @@ class TestLibrary:
             "reason": None,
             "warnings": [],
             "removed": False,
+            "lossless": True,
         }
 
     def test_skip_existing_resumes_a_run(self, run):

@@ -5,10 +5,15 @@ import pytest
 
 from dctcodec.arrays import read_arrays
 from dctcodec.entropy import decode_coefficients, encode_coefficients
+from dctcodec.lossless.photo.fit import fit_channels
+from dctcodec.lossless.photo.tool import encode_photo, network_from_arrays
 from dctcodec.models import paper
+from dctcodec.models.network import Pace
 from dctcodec.training import corpus
 from dctcodec.training.paper import fit_width
+from dctcodec.training.schedules import PHOTO_SCHEDULES, SCHEDULES
 from tests.planes import PAPER, assert_same_values, layouts_of, photo_planes
+from tests.regions import region_of, wavy
 
 
 @pytest.fixture(autouse=True)
@@ -81,14 +86,12 @@ def test_the_integer_model_costs_what_training_thought(model, photo):
     from dctcodec.entropy.stripe_encoder import encode_with
     from dctcodec.models.architecture import LINEAR_BITS
     from dctcodec.models.learned import weights_from_arrays
-    from dctcodec.models.network import Pace
     from dctcodec.training.batch import Batch
     from dctcodec.training.constants import fixed
     from dctcodec.training.export import export
     from dctcodec.training.linear import LeastSquares
     from dctcodec.training.network import FloatNetwork
     from dctcodec.training.records import record
-    from dctcodec.training.schedules import SCHEDULES
     from dctcodec.training.soap import Soap
 
     torch.manual_seed(0)
@@ -103,11 +106,40 @@ def test_the_integer_model_costs_what_training_thought(model, photo):
         batch.weight[:] = 1
         net = FloatNetwork(sizes, [plain])
         optimizer, untrained = Soap(net.parameters()), net(batch).item()
-        # At a steady rate the last step can overshoot, and whether it does depends on the machine's rounding.
-        for step in range(24):
+        # At a high or steady rate the last step can overshoot, depending on the machine's rounding.
+        for step in range(40):
             (net(batch) / batch.blocks).backward()
-            optimizer.step(schedule.learning_rate * min((step + 1) / 8, 1 - step / 24))
+            optimizer.step(0.03 / sizes.state**0.5 * min((step + 1) / 8, 1 - step / 40))
         trained = net.eval()(batch).item()
         assert trained < 0.9 * untrained
         arrays, bits = arrays | export(net, Pace()), bits + trained / np.log(2)
     assert 8 * len(encode_with(Tools(), weights_from_arrays(arrays), planes)) == pytest.approx(bits, rel=0.02)
+
+
+def test_train_lossless_writes_a_network_that_codes_a_photo(run, folder, photo):
+    pytest.importorskip("torch")
+    result = run("train", "--lossless", "--model", "fast", "--effort", "0.004", folder)
+    assert "photo: step 48 of 48" in result.err
+    network, region = network_from_arrays(read_arrays("fast-photo.npz")), region_of(photo)
+    assert len(encode_photo(network, region, np.ones(region.tile_shape, bool))) < 0.6 * photo.size
+    assert "uses the network of fast" in run("train", "--lossless", "--model", "paper", folder, status=2).err
+
+
+@pytest.mark.parametrize("top", [255, 65535])
+@pytest.mark.parametrize("model", ["fast", "standard", "max"])
+def test_the_integer_photo_network_costs_what_training_thought(model, top):
+    torch = pytest.importorskip("torch")
+    from dctcodec.training.photo_examples import region_records
+    from dctcodec.training.photo_network import FloatPhotoNetwork
+    from dctcodec.training.soap import Soap
+
+    torch.manual_seed(0)
+    region, tiles = region_of(wavy(48, 80, 3, top, noise=0.02)), np.ones((3, 5), bool)
+    fit = fit_channels(region, (1, 0, 2), tiles)
+    records, net = region_records(region, fit, 1), FloatPhotoNetwork(PHOTO_SCHEDULES[model].sizes)
+    optimizer = Soap(net.parameters())
+    for step in range(24):
+        (net(records) / len(records)).backward()
+        optimizer.step(0.003 * min((step + 1) / 8, 1 - step / 24))
+    size = len(encode_photo(network_from_arrays(net.export(Pace())), region, tiles))
+    assert 8 * size == pytest.approx(net.eval()(records).item() / np.log(2), rel=0.02)
