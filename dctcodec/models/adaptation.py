@@ -39,8 +39,7 @@ class Adaptation:
         self._trained = cython.cast(cython.p_short, memory.hold(network.weights))
         self._weights = cython.cast(cython.p_short, memory.hold(network.weights.copy()))
         self._drift = cython.cast(cython.p_int, memory.hold(np.zeros(network.weights.size, np.int32)))
-        widest = max(layer.inputs for layer in network.architecture.layers)
-        self._gradient = cython.cast(cython.p_int, memory.hold(np.zeros(widest, np.int32)))
+        self._gradient = cython.cast(cython.p_int, memory.hold(np.zeros(network.most_inputs, np.int32)))
 
     def bind(self, name: str, layers: cython.pointer[vec.Layer]) -> object:
         """Point the `layers` of this name, if the network has any, to their weights."""

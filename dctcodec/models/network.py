@@ -74,6 +74,10 @@ class Network(Generic[Sizes]):
         )
         return np.asarray(sizes.cumsum(axis=0) - sizes)
 
+    @cached_property
+    def most_inputs(self) -> int:
+        return max(shape.inputs for shape in self.architecture.layers)
+
     def weights_of(self, name: str) -> list[NDArray[np.integer]]:
         """`[outputs, inputs]` for each layer of this name."""
         return [

@@ -1,5 +1,7 @@
 """Quantized coefficients to samples, a band of rows at a time."""
 
+from functools import cache, partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,11 +39,11 @@ def reconstruct_band(header: PixelHeader, planes: Coefficients, band: slice) -> 
     margin = 8 * header.shrink(CHROMA_PLANES[0])[0]
     top = max(band.start - margin, 0)
     decoded = decode_planes(header, planes, slice(top, band.start + BAND_ROWS + margin))
-    full = []
+    full, luma = [], cache(partial(average, decoded[0]))
     for index, plane in enumerate(decoded):
         shrink = header.shrink(index)
         if restoration := header.planes[index].restoration:
-            guide = average(decoded[0], shrink) if index in CHROMA_PLANES else None
+            guide = luma(shrink) if index in CHROMA_PLANES else None
             plane = restore(plane, guide, restoration, shrink)
         full.append(upsample(plane, shrink)[band.start - top : band.stop - top, : header.width])
     return merge_planes(full, header.colour, header.depth)
