@@ -56,7 +56,7 @@ class Decode:
             return Product(Status.RESTORED, codec.unpack_jpeg(container, self.max_pixels, workers))
         picture = codec.decode_picture(container, self.max_pixels, workers)
         written = writing.write_image(picture, intent.format)
-        lossy = intent.lossy or bool(written.losses)
+        lossy = intent.lossy or not written.exact
         return Product(Status.DECODED, written.data, None, picture.omissions + written.losses, lossy)
 
 

@@ -17,6 +17,8 @@ class ImageFile:
     data: bytes
     losses: tuple[str, ...]
     """What could not be written, in words for the user."""
+    exact: bool
+    """Whether the samples are the picture's, whatever became of its metadata."""
 
 
 _FRAGILE = ("exif", "xmp", "comment", "dpi", "icc_profile", "cICP")
@@ -60,6 +62,7 @@ def _in_a_form_of(format: Format, picture: Picture) -> Picture:
 
 
 def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tuple[str, ...]) -> ImageFile:
+    exact = not losses
     # Nothing is lost with `maxval`: the samples are at full range.
     dropped = [name for name in picture.metadata.names() if name not in kept and name != "maxval"]
     if dropped:
@@ -70,7 +73,9 @@ def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tup
         if picture.metadata.orientation() != 1:
             losses += (f"the pixels are turned as the {_LABELS[carrier]} orientation says",)
         picture = picture.upright()
-    return ImageFile(_serialize(replace(picture, metadata=picture.metadata.without(dropped)), format), losses)
+    return ImageFile(
+        _serialize(replace(picture, metadata=picture.metadata.without(dropped)), format), losses, exact
+    )
 
 
 def _serialize(picture: Picture, format: Format) -> bytes:

@@ -25,7 +25,7 @@ GRAPHICS_STRIPE_BITS = 23
 _PHOTO_NOVELTY = 0.3
 _ONCE = 128
 _NARROW = 64
-_SPARE_PIXELS = 6_000_000
+_SPARE_PIXELS = 2_100_000
 
 
 def encode_samples(samples: Samples, model: Model, workers: int = 1, *, maybe_photo: bool = True) -> bytes:

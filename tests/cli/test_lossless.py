@@ -96,5 +96,12 @@ def test_rm_removes_only_jpegs_also_with_lossless(run):
     assert {path.name for path in Path("in").iterdir()} == {"camera.jpg.dct", "drawing.png", "photo.png"}
 
 
+def test_decoding_is_lossless_only_into_a_format_that_holds_every_sample(run):
+    Image.open("in/photo.png").save("a.png", dpi=(300, 300))
+    run("encode", "--lossless", "a.png")
+    for name, lossless in (("a.ppm", True), ("a.jpg", False), ("a.pgm", False)):
+        assert run("decode", "a.png.dct", "-o", name, "--json").records["a.png.dct"]["lossless"] is lossless
+
+
 def test_a_dry_run_promises_no_loss(run):
     assert b"would be encoded without loss" in run("encode", "--lossless", "--dry-run", "in/photo.png").out

@@ -25,7 +25,7 @@ def fold(
     while lanes:
         lane: cython.int = vec.lowest_bit(lanes)
         lanes &= lanes - 1
-        inward: cython.int = -1 if clipping.upper >> lane & 1 else 1
+        inward: cython.int = _inward(clipping, lane)
         room: cython.int = _room(clipping, inward, centres[lane])
         beyond: cython.int = inward * (values[lane] - centres[lane]) - room
         if beyond >= 0:
@@ -41,7 +41,7 @@ def unfold(
     while lanes:
         lane: cython.int = vec.lowest_bit(lanes)
         lanes &= lanes - 1
-        inward: cython.int = -1 if clipping.upper >> lane & 1 else 1
+        inward: cython.int = _inward(clipping, lane)
         room: cython.int = _room(clipping, inward, centres[lane])
         residue: cython.int = inward * cython.cast(cython.short, values[lane] - centres[lane])
         size: cython.int = max(residue, -residue)
@@ -57,3 +57,11 @@ def _room(
     clipping: cython.pointer[cython.const[Clipping]], inward: cython.int, centre: cython.int
 ) -> cython.int:
     return max(centre - clipping.low if inward > 0 else clipping.high - centre, 1)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _inward(clipping: cython.pointer[cython.const[Clipping]], lane: cython.int) -> cython.int:
+    return -1 if clipping.upper >> lane & 1 else 1

@@ -23,6 +23,8 @@ _REACH = 3
 _LEAST_PIXELS = 4096
 """Fewer do not pay for the taps."""
 _MOST_PIXELS = 1 << 15
+_BATCH = 1024
+"""Pixels. So few stay in the cache, and take little memory on many threads."""
 _WEIGHT_ONE = 1 << 10
 _RIDGE = 16
 """So many imagined pixels speak for each usual tap."""
@@ -73,16 +75,18 @@ class Fit:
 
 
 def fit_channels(region: Region, channels: Sequence[int], tiles: Tiles) -> Fit:
-    differences, coded = _sample(region, channels, tiles)
+    coded = region.pixels * int(tiles.sum()) // tiles.size
+    pixels = _sample(region, tiles, _MOST_PIXELS * region.pixels // max(coded, 1))
     top = max(region.tops[channel] for channel in channels)
     scale = min(VALUE_LIMIT.bit_length() - top.bit_length(), _MOST_FINE)
-    if differences.size and scale < _MOST_FINE:
+    if len(pixels) and scale < _MOST_FINE:
         # Rare edges may saturate, if that leaves finer units for the rest.
-        reach = int(np.quantile(np.abs(differences[:4096]).max(axis=1), 0.99, method="lower"))
+        some = _differences(region, channels, pixels[:: 1 + len(pixels) // (4 * _BATCH)])
+        reach = int(np.quantile(np.abs(some).max(axis=(1, 2)), 0.99, method="lower"))
         scale = min(max(scale, VALUE_LIMIT.bit_length() - 1 - reach.bit_length()), _MOST_FINE)
-    enough = coded >= _LEAST_PIXELS and len(differences) >= _LEAST_PIXELS // 2
+    enough = coded >= _LEAST_PIXELS and len(pixels) >= _LEAST_PIXELS // 2
     return Fit(
-        max(-scale, 0), max(scale, 0), _least_squares(differences, len(channels)) if enough else USUAL_TAPS
+        max(-scale, 0), max(scale, 0), _least_squares(region, channels, pixels) if enough else USUAL_TAPS
     )
 
 
@@ -90,35 +94,44 @@ def _is_in_range(taps: NDArray[np.int64]) -> NDArray[np.bool_]:
     return np.asarray((np.abs(taps).max(axis=1) <= _MOST_TAP) & (np.abs(taps).sum(axis=1) <= _MOST_TAPS))
 
 
-def _sample(region: Region, channels: Sequence[int], tiles: Tiles) -> tuple[NDArray[np.float64], int]:
-    """`[pixels, channels * neighbours]`, as `Known.difference`; and about how many pixels are coded."""
-    rows, cols, size = region.samples.shape
-    coded = region.pixels * int(tiles.sum()) // tiles.size
+def _sample(region: Region, tiles: Tiles, count: int) -> NDArray[np.intp]:
+    """Of up to `count` pixels that have all their neighbours, the numbers of those in the `tiles`."""
+    rows, cols, _ = region.samples.shape
     height, width = max(rows - _REACH, 0), max(cols - 2 * _REACH, 0)
-    count = min(height * width, _MOST_PIXELS * region.pixels // max(coded, 1))
+    index = np.arange(min(height * width, count))
     # One pixel of each run, at a place that falls in step with no pattern of the image.
-    index = np.arange(count)
-    places = (index * height * width + index * index * 40503 % max(height * width, 1)) // max(count, 1)
+    places = (index * height * width + index * index * 40503 % max(height * width, 1)) // max(len(index), 1)
     y, x = np.divmod(places, max(width, 1))
     y, x = y + _REACH, x + _REACH
-    starts = ((y * cols + x) * size)[tiles[y >> TILE_BITS, x >> TILE_BITS]]
+    return np.asarray((y * cols + x)[tiles[y >> TILE_BITS, x >> TILE_BITS]])
+
+
+def _differences(region: Region, channels: Sequence[int], pixels: NDArray[np.intp]) -> NDArray[np.float64]:
+    """`[pixels, channels, neighbours]`, as `Known.difference`."""
+    _, cols, size = region.samples.shape
     offsets = np.array([(right - up * cols) * size for right, up in ((0, 0), *NEIGHBOURS)])
-    around = region.samples.ravel().take(starts[:, None, None] + (np.array(channels)[:, None] + offsets))
+    around = region.samples.ravel().take(
+        pixels[:, None, None] * size + (np.array(channels)[:, None] + offsets)
+    )
     left = around[..., 1:2].astype(np.float64)
     around[..., 1] = around[..., 0]
-    return (around[..., 1:] - left).reshape(len(starts), len(channels) * len(NEIGHBOURS)), coded
+    return np.asarray(around[..., 1:] - left)
 
 
-def _least_squares(differences: NDArray[np.float64], channels: int) -> NDArray[np.int64]:
+def _least_squares(region: Region, channels: Sequence[int], pixels: NDArray[np.intp]) -> NDArray[np.int64]:
     """A pixel counts inversely to the variance around it. The sums are exact, so alike on all machines."""
-    taps, stored = USUAL_TAPS.copy(), _stored_taps(channels)[:, : differences.shape[1]]
-    by_channel = differences.reshape(len(differences), channels, -1)
-    for channel in range(channels):
-        nearest = by_channel[:, channel, 1:8] - (by_channel[:, channel - 1, 1:8] if channel else 0)
-        weights = 7 * _WEIGHT_ONE / (np.abs(nearest).sum(axis=1) + 7)
-        scaled = np.rint(differences * weights[:, None]).clip(-(1 << 17), 1 << 17)
-        gram, used = scaled.T @ scaled, np.flatnonzero(stored[channel])
-        ridge = _RIDGE * (np.rint(weights**2).mean() + 1)
+    size = len(channels) * len(NEIGHBOURS)
+    grams, squares = np.zeros((len(channels), size, size)), np.zeros(len(channels))
+    for first in range(0, len(pixels), _BATCH):
+        differences = _differences(region, channels, pixels[first : first + _BATCH])
+        spreads = np.abs(np.diff(differences[..., 1:8], axis=1, prepend=0)).sum(axis=2)
+        for channel, weights in enumerate(7 * _WEIGHT_ONE / (spreads.T + 7)):
+            scaled = np.rint(differences.reshape(-1, size) * weights[:, None]).clip(-(1 << 17), 1 << 17)
+            grams[channel] += scaled.T @ scaled
+            squares[channel] += np.rint(weights**2).sum()
+    taps, stored = USUAL_TAPS.copy(), _stored_taps(len(channels))
+    for channel, (gram, ridge) in enumerate(zip(grams, _RIDGE * (squares / len(pixels) + 1), strict=True)):
+        used = np.flatnonzero(stored[channel])
         wanted = gram[used, channel * len(NEIGHBOURS)] * (1 << TAP_BITS) + ridge * taps[channel, used]
         taps[channel, used] = _whole_solution(gram[np.ix_(used, used)] + ridge * np.eye(len(used)), wanted)
     return np.where(_is_in_range(taps)[:, None], taps, USUAL_TAPS)

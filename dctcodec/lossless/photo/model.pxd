@@ -42,6 +42,9 @@ cdef class PhotoModel:
     cdef Layer *_heads
     # `_state` is the trunk if there is no such layer, and `_hidden` the state.
     cdef Vectors _trunk, _state, _hidden, _locals, _candidates, _outputs, _mu
+    # The start of `_locals` and of `_candidates`, by name.
+    cdef Locals *_local
+    cdef Candidates *_fixed
 
     cdef Layer *_layers(self, str name) except NULL
     cdef void predict(self, int channel, Clipping *clipping, const Forecast *out) noexcept nogil

@@ -55,6 +55,8 @@ class PhotoModel:
         self._hidden = memory.take(sizes.hidden) if sizes.hidden else self._state
         self._locals, self._outputs = memory.take(architecture.LOCALS_SIZE), memory.take(sizes.head_outputs)
         self._candidates, self._mu = memory.take(FIXED + sizes.linear), memory.take(1)
+        self._local = cython.cast(cython.pointer[Locals], self._locals.at)
+        self._fixed = cython.cast(cython.pointer[Candidates], self._candidates.at)
 
     def _layers(self, name: str) -> cython.pointer[vec.Layer]:
         """Those that the network lacks have no outputs."""
@@ -75,13 +77,11 @@ class PhotoModel:
             self._begin()
         stage: cython.pointer[Stage] = self.context.sheet.stages + channel
         linear: vec.Vectors = self.context.linear
-        local: cython.pointer[Locals] = cython.cast(cython.pointer[Locals], self._locals.at)
+        local: cython.pointer[Locals] = self._local
         local.room_below = relative(stage, vec.subtract(stage.fitted, stage.lowest))
         local.room_above = relative(stage, vec.subtract(stage.highest, stage.fitted))
         local.fitted, local.constant = signed_relative(stage, stage.fitted), vec.splat(TWO)
-        cython.cast(cython.pointer[Candidates], self._candidates.at).fitted = vec.both(
-            stage.fitted, stage.gentle
-        )
+        self._fixed.fitted = vec.both(stage.fitted, stage.gentle)
         j: cython.Py_ssize_t
         for j in range(2):
             local.linear[j] = signed_relative(stage, vec.get(linear, 1 + j))
@@ -107,11 +107,11 @@ class PhotoModel:
         zero: vec.Vector = vec.splat(0)
         j: cython.int
         for j in range(2):
-            cython.cast(cython.pointer[Locals], self._locals.at).earlier[j] = Outcome(zero, zero, zero)
-            cython.cast(cython.pointer[Candidates], self._candidates.at).earlier_miss[j] = zero
+            self._local.earlier[j] = Outcome(zero, zero, zero)
+            self._fixed.earlier_miss[j] = zero
 
     def _ask(self, channel: cython.int, out: cython.pointer[Clipping]) -> cython.void:
-        local: cython.pointer[Locals] = cython.cast(cython.pointer[Locals], self._locals.at)
+        local: cython.pointer[Locals] = self._local
         room: vec.Vector = vec.minimum(local.room_below, local.room_above)
         out.asked = vec.bits_of(vec.greater(vec.splat(NEAR_A_LIMIT), room)) & self._walk.live
         if out.asked:
@@ -184,8 +184,8 @@ class PhotoModel:
             miss: vec.Vector = vec.clamp(vec.subtract(difference, vec.get(self._mu, 0)), -LIMIT, LIMIT)
             size: vec.Vector = relative(stage, miss)
             outcome: Outcome = Outcome(vec.with_sign(size, miss), size, stage.surprise)
-            cython.cast(cython.pointer[Locals], self._locals.at).earlier[channel] = outcome
-            cython.cast(cython.pointer[Candidates], self._candidates.at).earlier_miss[channel] = miss
+            self._local.earlier[channel] = outcome
+            self._fixed.earlier_miss[channel] = miss
 
 
 @cython.cfunc
