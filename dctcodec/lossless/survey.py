@@ -16,6 +16,10 @@ _SAMPLED_ROWS = 8
 """One row in so many tells a plain photo."""
 _PLAIN_PHOTO = 0.9
 """The share of its tiles that are mostly fresh."""
+_SMOOTH_PHOTO = 0.3
+_LEAST_DRAWN = 0.001
+"""A photo's calm parts are not fresh either. But graphics also have steep edges that were seen before."""
+_LEAST_JUMP = 8
 PATCH_BITS = cython.declare(cython.int, 17)
 RECENT_BITS = cython.declare(cython.int, 9)
 
@@ -29,9 +33,10 @@ def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[n
     shape = (-(-height // TILE), -(-width // TILE))
     if max(tops) < _FEW_VALUES:
         return np.zeros(shape, bool)
-    if np.mean(_fresh_shares(samples, tops, _SAMPLED_ROWS) > 0.5) >= _PLAIN_PHOTO:
+    shares, drawn = _fresh_shares(samples, tops, _SAMPLED_ROWS)
+    if np.mean(shares > 0.5) >= _PLAIN_PHOTO or (shares.mean() >= _SMOOTH_PHOTO and drawn < _LEAST_DRAWN):
         return np.ones(shape, bool)
-    shares = _fresh_shares(samples, tops, 1)
+    shares, _ = _fresh_shares(samples, tops, 1)
     padded = np.pad(shares, 1, "edge")
     rows = padded[: shape[0]] + padded[1 : shape[0] + 1] + padded[2:]
     around = (rows[:, : shape[1]] + rows[:, 1 : shape[1] + 1] + rows[:, 2:]) / 9
@@ -40,22 +45,24 @@ def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[n
     return tiles
 
 
-def _fresh_shares(samples: NDArray[np.uint16], tops: tuple[int, ...], step: int) -> NDArray[np.float64]:
-    """Of each tile's pixels in every `step`-th row."""
+def _fresh_shares(
+    samples: NDArray[np.uint16], tops: tuple[int, ...], step: int
+) -> tuple[NDArray[np.float64], float]:
+    """Of each tile's pixels in every `step`-th row; and the share of all those that repeat a steep edge."""
     height, width, _ = samples.shape
     rows = np.minimum(height - np.arange(0, height, TILE), TILE)
     cols = np.minimum(width - np.arange(0, width, TILE), TILE)
     looked_at = np.outer((rows + step - 1) // step, cols)
-    # One channel has few colours anyway, so a jump to a recent one says nothing.
-    jump = tops[0] // 32 if len(tops) >= 3 else tops[0]
     counts = np.zeros(1 + looked_at.size, np.int32)
-    _count_fresh(samples, step, jump, counts)
-    shares: NDArray[np.float64] = counts[1:].reshape(looked_at.shape) / looked_at
-    return shares
+    drawn = _count_fresh(samples, step, max(tops[0] // 32, _LEAST_JUMP), counts)
+    return counts[1:].reshape(looked_at.shape) / looked_at, drawn / int(looked_at.sum())
 
 
 @cython.cfunc
-def _count_fresh(sample_array: object, step: cython.int, jump: cython.int, count_array: object) -> object:
+def _count_fresh(
+    sample_array: object, step: cython.int, jump: cython.int, count_array: object
+) -> cython.Py_ssize_t:
+    """Returns how many pixels repeat a steep edge."""
     samples = cython.declare(cython.const[cython.ushort][:, :, ::1], sample_array)
     counts = cython.declare(cython.int[::1], count_array)
     patch_rows = cython.declare(cython.int[:, ::1], np.zeros((1 << PATCH_BITS, 2), np.int32))
@@ -65,6 +72,7 @@ def _count_fresh(sample_array: object, step: cython.int, jump: cython.int, count
     channels: cython.int = samples.shape[2]
     x: cython.Py_ssize_t
     y: cython.Py_ssize_t = 0
+    drawn: cython.Py_ssize_t = 0
     with cython.nogil:
         while y < samples.shape[0]:
             row: cython.p_const_ushort = cython.address(samples[y, 0, 0])
@@ -86,18 +94,21 @@ def _count_fresh(sample_array: object, step: cython.int, jump: cython.int, count
                     rise: cython.int = cython.cast(cython.int, colour & 0xFFFF) - cython.cast(
                         cython.int, w & 0xFFFF
                     )
+                    steep: cython.bint = max(rise, -rise) > jump
                     if patch.check == check:
+                        drawn += steep
                         # The graphics tool can only copy what it has coded itself.
                         counts[patch.tile] -= 1
                         patch.tile = 0
                     else:
-                        fresh: cython.bint = (recent[slot] != colour) | (max(rise, -rise) <= jump)
+                        # One channel has few colours anyway, so a jump to a recent one says nothing.
+                        fresh: cython.bint = (recent[slot] != colour) | (not steep) | (channels < 3)
                         patch.check, patch.tile = check, fresh * (1 + (y >> 4) * (width + 15 >> 4) + (x >> 4))
                         counts[patch.tile] += 1
                     recent[slot] = colour
                 w, nw = colour, n
             y += step
-    return None
+    return drawn
 
 
 @cython.cfunc

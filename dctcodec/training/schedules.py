@@ -61,8 +61,8 @@ SCHEDULES = {
     ),
 }
 PHOTO_SCHEDULES = {
-    "fast": Schedule(PhotoArchitecture(24, 0, 0, 2), Pace(7, 11, 6, 512, 8, 1), 12_000, 6e-3),
-    "standard": Schedule(PhotoArchitecture(40, 0, 24, 6), Pace(7, 11, 6, 1024, 6, 1), 36_000, 5e-3),
-    "max": Schedule(PhotoArchitecture(112, 80, 48, 10), Pace(7, 11, 5, 2048, 1, 1), 40_000, 4e-3),
+    "fast": Schedule(PhotoArchitecture(24, 0, 0, 2), Pace(6, 12, 5, 256, 9, 1), 12_000, 6e-3),
+    "standard": Schedule(PhotoArchitecture(40, 0, 24, 6), Pace(7, 13, 5, 256, 9, 0), 36_000, 5e-3),
+    "max": Schedule(PhotoArchitecture(112, 80, 48, 10), Pace(7, 12, 5, 2048, 1, 1), 40_000, 4e-3),
 }
 """For lossless pixels."""

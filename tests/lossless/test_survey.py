@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image
 
 from dctcodec.lossless.survey import photo_tiles
 from tests.lossless.drawings import noise, page
@@ -47,3 +48,9 @@ def test_there_is_a_flag_for_each_tile(shape):
     for draw in (page, noise):
         tiles = photo_tiles(draw(*shape, RGB), RGB)
         assert (tiles.dtype, tiles.shape) == (bool, tuple(-(-side // 16) for side in shape))
+
+
+def test_a_dark_and_calm_photo_goes_wholly_to_the_photo_tool(photo):
+    large = Image.fromarray(photo).resize((384, 288), Image.Resampling.BICUBIC)
+    samples = (np.asarray(large) // 5).astype(np.uint16)
+    assert photo_tiles(samples, (51, 51, 51)).all()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dctcodec import binary
 from dctcodec.errors import Damaged
 from dctcodec.lossless.photo.architecture import NEIGHBOURS, TAPS
-from dctcodec.lossless.region import TILE_BITS, Region, Tiles
+from dctcodec.lossless.region import TILE, Region, Tiles
 from dctcodec.models.units import VALUE_LIMIT
 
 TAP_BITS = 9
@@ -76,7 +76,7 @@ class Fit:
 
 def fit_channels(region: Region, channels: Sequence[int], tiles: Tiles) -> Fit:
     coded = region.pixels * int(tiles.sum()) // tiles.size
-    pixels = _sample(region, tiles, _MOST_PIXELS * region.pixels // max(coded, 1))
+    pixels = _sample(region, tiles)
     top = max(region.tops[channel] for channel in channels)
     scale = min(VALUE_LIMIT.bit_length() - top.bit_length(), _MOST_FINE)
     if len(pixels) and scale < _MOST_FINE:
@@ -94,16 +94,18 @@ def _is_in_range(taps: NDArray[np.int64]) -> NDArray[np.bool_]:
     return np.asarray((np.abs(taps).max(axis=1) <= _MOST_TAP) & (np.abs(taps).sum(axis=1) <= _MOST_TAPS))
 
 
-def _sample(region: Region, tiles: Tiles, count: int) -> NDArray[np.intp]:
-    """Of up to `count` pixels that have all their neighbours, the numbers of those in the `tiles`."""
+def _sample(region: Region, tiles: Tiles) -> NDArray[np.intp]:
+    """The numbers of some pixels in the `tiles` that have all their neighbours."""
     rows, cols, _ = region.samples.shape
-    height, width = max(rows - _REACH, 0), max(cols - 2 * _REACH, 0)
-    index = np.arange(min(height * width, count))
+    tile_rows, tile_cols = np.nonzero(tiles)
+    area = len(tile_rows) * TILE**2
+    index = np.arange(min(area, _MOST_PIXELS))
     # One pixel of each run, at a place that falls in step with no pattern of the image.
-    places = (index * height * width + index * index * 40503 % max(height * width, 1)) // max(len(index), 1)
-    y, x = np.divmod(places, max(width, 1))
-    y, x = y + _REACH, x + _REACH
-    return np.asarray((y * cols + x)[tiles[y >> TILE_BITS, x >> TILE_BITS]])
+    tile, place = np.divmod(
+        (index * area + index * index * 40503 % max(area, 1)) // max(len(index), 1), TILE**2
+    )
+    y, x = tile_rows[tile] * TILE + place // TILE, tile_cols[tile] * TILE + place % TILE
+    return np.asarray((y * cols + x)[(y >= _REACH) & (y < rows) & (x >= _REACH) & (x < cols - _REACH)])
 
 
 def _differences(region: Region, channels: Sequence[int], pixels: NDArray[np.intp]) -> NDArray[np.float64]:
