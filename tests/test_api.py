@@ -14,7 +14,8 @@ from tests.files import ICC, XMP, arithmetic_jpeg, close_to, exif, image_file, j
 
 TINY = ramp(size=(8, 8))
 SMALL_FILES = {
-    "colour": lambda: dctcodec.encode(TINY),
+    "colour": lambda: dctcodec.encode(TINY, tune="jpeg"),
+    "exact": lambda: dctcodec.encode(TINY, lossless=True),
     "grey, 16 bits, paper": lambda: dctcodec.encode(ramp(1, np.uint16, (8, 8)), model="paper"),
     "alpha and metadata": lambda: dctcodec.encode(opened(image_file(ramp(4, size=(4, 4)), exif=exif()))),
     "CMYK": lambda: dctcodec.encode(Image.fromarray(TINY).convert("CMYK")),
@@ -33,7 +34,7 @@ def test_the_public_names_and_their_keywords_are_frozen():
     lossy = {"quality": 75, "model": "standard", "tune": "visual", "subsampling": None, "strip": False}
     functions = [name for name in dctcodec.__all__ if inspect.isfunction(getattr(dctcodec, name))]
     assert {name: getattr(dctcodec, name).__kwdefaults__ for name in functions} == {
-        "encode": {**lossy, "target_size": None, "target_psnr": None, **limits},
+        "encode": {"lossless": False, **lossy, "target_size": None, "target_psnr": None, **limits},
         "decode": limits,
         "pack_jpeg": {"model": "standard", **limits},
         "unpack_jpeg": limits,

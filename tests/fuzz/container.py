@@ -19,6 +19,7 @@ from dctcodec.binary import Reader, varint
 from dctcodec.compression import compress, expand
 from dctcodec.container import Chunk, read_container, write_container
 from dctcodec.images import Metadata, Picture, writing
+from dctcodec.images.alpha import pack_alpha
 from dctcodec.images.metadata import PngChunk
 from dctcodec.images.picture import Palette
 from dctcodec.registry import MODEL_NAMES, MODELS
@@ -63,7 +64,13 @@ def seed_container(image, model):
         if tune
         else pixels.Settings(model=model, lossless=True)
     )
-    return read_container(codec.encode_picture(picture, settings, 1))
+    container = read_container(codec.encode_picture(picture, settings, 1))
+    if model != "paper" or not container.find("B"):
+        return container
+    plain = Chunk("A", pack_alpha(picture.alpha))  # the encoder seldom chooses it
+    return replace(
+        container, chunks=tuple(plain if chunk.kind == "B" else chunk for chunk in container.chunks)
+    )
 
 
 def mutate_bytes(data, random):
@@ -88,7 +95,7 @@ def mutate_chunk(chunk, random):
     if chunk.kind in "PL" and random.random() < 0.2:  # other layouts for the same coded data
         reader = Reader(chunk.payload, "a seed")
         reader.varint(), reader.varint()
-        sides = [varint(random.randint(1, 1 << random.randrange(11))) for _ in range(2)]
+        sides = [varint(random.randint(1, 1 << random.randrange(15))) for _ in range(2)]
         return Chunk(chunk.kind, b"".join(sides) + reader.rest())
     return Chunk(chunk.kind, mutate_bytes(chunk.payload, random))
 

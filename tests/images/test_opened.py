@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageOps, PngImagePlugin
 
 import dctcodec
-from dctcodec import codec
+from dctcodec import pictures
 from dctcodec.container import read_container
 from dctcodec.images import read_image
 from tests.files import (
@@ -38,7 +38,7 @@ def _plugin():
 
 
 def kept(data):
-    return codec.read_metadata(read_container(data))
+    return pictures.read_metadata(read_container(data))
 
 
 def located_exif():

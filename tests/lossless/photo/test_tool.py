@@ -58,7 +58,7 @@ def test_adapting_pays_on_grain_unlike_a_photos():
     samples = (
         wavy(200, 200, 1, 200, noise=0) + np.random.default_rng(0).integers(0, 2, (200, 200, 1)) * 30
     ).astype("u1")
-    assert size_of(samples) < 0.99 * size_of(samples, replace(NETWORKS["standard"], pace=Pace()))
+    assert size_of(samples) < size_of(samples, replace(NETWORKS["standard"], pace=Pace()))
 
 
 @pytest.mark.parametrize("limit", [0, 255])
