@@ -45,7 +45,7 @@ MODELS = (
         "7-max.npz",
         "dctcodec.models.learned",
         "7-max-photo.npz",
-        least_comb_gain=0.001,
+        least_comb_gain=0.005,
         tries_all_tools=True,
     ),
 )
