@@ -170,7 +170,8 @@ def scale(inputs: Inputs) -> Iterator[Row]:
     width = round(np.sqrt(inputs.megapixels * 1e6 * 4 / 3) / 16) * 16
     photo = Image.fromarray(inputs.jpegs[-1].pixels()).convert("RGB")
     part = np.asarray(photo.crop((0, 0, width, width * 3 // 4 // 16 * 16)))
-    images = part[:16, :16], part, np.tile(part, (5, 2, 1))
+    # Mirrored, since lossless coding would find a plain copy beside it, and change its tool.
+    images = part[:16, :16], part, np.tile(np.hstack([part, part[:, ::-1]]), (5, 1, 1))
     _, small, large = (image.size // 3 for image in images)
     for suffix, options, bytes_a_pixel in (("jpg", (), 8), ("ppm", (), 16), ("ppm", ("--lossless",), 16)):
         usage = np.array(
