@@ -59,8 +59,9 @@ def test_fronts_run_on_from_one_band_of_16_rows_into_the_next(photo, model, rows
 
 @pytest.mark.parametrize("model", [model for model in MODELS if model.id != "paper"])
 def test_late_fronts_adapt_more_seldom(model):
-    planes = (sparse_plane(145, 2), sparse_plane(145, 1))
     weights = load(f"models/weights/{WEIGHTS[model.id]}")
+    rows = 17 + max(int(weights[f"{name}.pace"][3]) for name in ("luma", "chroma")) // 2
+    planes = (sparse_plane(rows, 2), sparse_plane(rows, 1))
     for name, plane in zip(("luma", "chroma"), whole_planes(planes), strict=True):
         eager, interval = weights[f"{name}.pace"][3:5]
         assert max(front.number for front in fronts(plane)) >= eager + 2 * interval
