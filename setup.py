@@ -4,6 +4,7 @@ Every module that says `import cython` is compiled. On x86-64, those of the pack
 `AVX2_PACKAGES` are compiled a second time, from the same C, for `dctcodec.native` to choose from.
 
 With `DCTCODEC_CHECKED=1` in the environment, every index is checked, at about half the speed.
+A build for musl, as on Alpine, leaves out the dependencies that cannot be installed there.
 """
 
 import os
@@ -14,7 +15,7 @@ import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Distribution, Extension, setup
 
 AVX2_PACKAGES = ("entropy", "jpeg", "legacy", "lossless", "models", "pixels", "training")
 MEMORYVIEW_SUPPORT = "dctcodec._memoryviews"
@@ -22,11 +23,23 @@ CHECKED = os.environ.get("DCTCODEC_CHECKED") == "1"
 GENERATED = Path("build", "cython-checked" if CHECKED else "cython")
 HEADERS = Path("dctcodec", "vectors")
 
+MUSL = "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or "")
+WITHOUT_MUSL_WHEELS = ("constriction", "imagecodecs", "lepton-jpeg-python")
+
 MSVC = sys.platform == "win32"
 X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 # Without contraction, float loops round alike on every processor.
 FLAGS = ["/O2"] if MSVC else ["-O3", "-g0", "-ffp-contract=off"]
 AVX2_FLAGS = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+
+
+class MuslDistribution(Distribution):
+    """An environment marker cannot tell musl from glibc, so pyproject.toml cannot say this."""
+
+    def parse_config_files(self, *arguments: object, **keywords: object) -> None:
+        super().parse_config_files(*arguments, **keywords)
+        for requirements in (self.install_requires, *self.extras_require.values()):
+            requirements[:] = [each for each in requirements if not each.startswith(WITHOUT_MUSL_WHEELS)]
 
 
 def extension(name: str, source: Path, flags: list[str]) -> Extension:
@@ -76,4 +89,8 @@ extensions = cythonize(
 if X86_64:
     extensions += [avx2_twin(e) for e in extensions if e.name.split(".")[1] in AVX2_PACKAGES]
 
-setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})
+setup(
+    distclass=MuslDistribution if MUSL else Distribution,
+    ext_modules=extensions,
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

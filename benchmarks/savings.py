@@ -44,7 +44,7 @@ def packed(arguments: argparse.Namespace) -> Table:
     rows += [[packer.name, *(cell(run, packer.name) for run in runs.values())] for packer in PACKERS]
     rows += [
         [f"{name}: least lead over Lepton on a file", *(least_lead(run, name) for run in runs.values())]
-        for name in OURS
+        for name in (*OURS, "jxl")
     ]
     return Table("Bytes saved by recompressing Pillow's JPEGs of the images", ["", *runs], rows)
 

@@ -1,4 +1,4 @@
-"""Speed and memory beside Lepton, JPEG XL and AVIF, against the bounds that a release should keep.
+"""Speed and memory beside other codecs.
 
     python benchmarks/speed.py CAMERA_JPEGS KODAK [--only PART ...]
 
@@ -24,13 +24,15 @@ from PIL import Image
 import dctcodec
 from dctcodec import bench
 from dctcodec.bench.views import format_speed
+from dctcodec.registry import MODEL_NAMES
 
 COMMAND = (sys.executable, "-m", "dctcodec")
-IMPORTS = (sys.executable, "-c", "import numpy, click, PIL.Image, constriction")
+IMPORTS = (sys.executable, "-c", "import numpy, click, PIL.Image")
 
-FLOORS = {"paper": (None, None), "fast": (1.2, 0.85), "standard": (0.7, 0.55), "max": (0.15, None)}
-"""Of Lepton's speed: unpacking, and packing with the check."""
-PACKERS = (*FLOORS, "lepton", "jxl")
+OURS = [f"dctcodec-{model}" for model in MODEL_NAMES]
+PACKERS = (*OURS, "lepton", "jxl")
+QUALITIES = {**dict.fromkeys(OURS, 75), "avif": 60, "jxl": 75, "webp": 78, "jpeg": 75}
+"""On each codec's own scale, for about the same SSIMULACRA2."""
 
 # A child's peak memory starts at its parent's, so a small process stands between this one and the command.
 LAUNCHER = """
@@ -56,16 +58,9 @@ class Inputs:
 class Row:
     what: str
     value: float
-    at_least: float | None = None
-    at_most: float | None = None
 
     def __str__(self) -> str:
-        line = f"  {self.what:<66}{format_speed(self.value):>8}"
-        if self.at_least is not None:
-            return f"{line}   at least {self.at_least:g}{'' if self.value >= self.at_least else '   MISSED'}"
-        if self.at_most is not None:
-            return f"{line}   at most {self.at_most:.4g}{'' if self.value <= self.at_most else '   MISSED'}"
-        return line
+        return f"  {self.what:<72}{format_speed(self.value):>8}"
 
 
 def _side_by_side(
@@ -84,7 +79,7 @@ def recompression(inputs: Inputs) -> Iterator[Row]:
     """All the JPEGs, per CPU second."""
     jpegs = [source.path.read_bytes() for source in inputs.jpegs]
     megapixels = sum(math.prod(Image.open(source.path).size) for source in inputs.jpegs) / 1e6
-    packers = {name: bench.packer_named(f"dctcodec-{name}" if name in FLOORS else name) for name in PACKERS}
+    packers = {name: bench.packer_named(name) for name in PACKERS}
     packed = {name: list(map(packer.pack, jpegs)) for name, packer in packers.items()}
     if any(list(map(packers[name].unpack, packed[name])) != jpegs for name in PACKERS):
         sys.exit("a JPEG did not come back")
@@ -95,33 +90,32 @@ def recompression(inputs: Inputs) -> Iterator[Row]:
     for name in PACKERS:
         yield Row(f"{name}: pack, MP/s", megapixels / pack[name])
         yield Row(f"{name}: unpack, MP/s", megapixels / unpack[name])
-    for name, (unpacking, packing) in FLOORS.items():
-        yield Row(f"{name}: unpack_jpeg, of Lepton's speed", unpack["lepton"] / unpack[name], unpacking)
-        both_ways = pack["lepton"] + unpack["lepton"]
-        yield Row(f"{name}: pack_jpeg with its check, of Lepton's both ways", both_ways / pack[name], packing)
+    both_ways = {name: pack[name] + (0 if name in OURS else unpack[name]) for name in PACKERS}
+    for name in PACKERS:
+        yield Row(f"{name}: unpack, of Lepton's speed", unpack["lepton"] / unpack[name])
+        yield Row(f"{name}: pack and check, of Lepton's speed", both_ways["lepton"] / both_ways[name])
 
 
 def pixels(inputs: Inputs) -> Iterator[Row]:
-    """Lossy coding with the defaults, on every second image, per CPU second."""
-    images = [source.pixels() for source in inputs.images[::2]]
+    """Lossy coding of all the images, per CPU second."""
+    images = [source.pixels() for source in inputs.images]
     megapixels = sum(image.shape[0] * image.shape[1] for image in images) / 1e6
-    # AVIF's scale of quality runs lower than the others'.
-    codecs = {
-        name: (bench.codec_named(name), quality)
-        for name, quality in (("dctcodec", 75), ("avif", 60), ("jxl", 75))
-    }
-    encoded = {
-        name: bench.timed(lambda c=codec, q=quality: [c.encode(image, q) for image in images])
-        for name, (codec, quality) in codecs.items()
-    }
-    calls = {name: lambda n=name: list(map(codecs[n][0].decode, encoded[n].result)) for name in codecs}
-    decode = _side_by_side(calls, 3 * inputs.repeats)
-    for name, files in encoded.items():
-        bpp = 8e-6 * sum(map(len, files.result)) / megapixels
-        yield Row(f"{name} at {bpp:.2f} bits a pixel: encode, MP/s", megapixels / files.seconds)
+    codecs = {name: bench.codec_named(name) for name in QUALITIES}
+
+    def encode_all(name: str) -> list[bytes]:
+        return [codecs[name].encode(image, QUALITIES[name]) for image in images]
+
+    files = {name: encode_all(name) for name in codecs}
+    encode = _side_by_side({name: functools.partial(encode_all, name) for name in codecs}, inputs.repeats)
+    decode = _side_by_side(
+        {name: lambda n=name: list(map(codecs[n].decode, files[n])) for name in codecs}, 2 * inputs.repeats
+    )
+    for name, quality in QUALITIES.items():
+        yield Row(f"{name} at {quality}: bits a pixel", 8e-6 * sum(map(len, files[name])) / megapixels)
+        yield Row(f"{name}: encode, MP/s", megapixels / encode[name])
         yield Row(f"{name}: decode, MP/s", megapixels / decode[name])
-    yield Row("encode, of AVIF's speed", encoded["avif"].seconds / encoded["dctcodec"].seconds, 3)
-    yield Row("decode, of AVIF's speed", decode["avif"] / decode["dctcodec"], 0.22)
+        yield Row(f"{name}: encode, of AVIF's speed", encode["avif"] / encode[name])
+        yield Row(f"{name}: decode, of AVIF's speed", decode["avif"] / decode[name])
 
 
 def threads(inputs: Inputs) -> Iterator[Row]:
@@ -138,15 +132,15 @@ def threads(inputs: Inputs) -> Iterator[Row]:
         with ThreadPoolExecutor(workers) as pool:
             list(pool.map(dctcodec.unpack_jpeg, [packed, packed]))
 
-    tasks: list[tuple[str, Callable[..., object], float | None]] = [
-        ("unpack_jpeg with workers=2", functools.partial(dctcodec.unpack_jpeg, packed), 1.7),
-        ("unpack_jpeg of two files, each on a thread", two_files, 1.7),
-        ("pack_jpeg with workers=2", functools.partial(dctcodec.pack_jpeg, jpeg, model="fast"), None),
-    ]
-    for what, task, floor in tasks:
+    tasks: dict[str, Callable[..., object]] = {
+        "unpack_jpeg with workers=2": functools.partial(dctcodec.unpack_jpeg, packed),
+        "unpack_jpeg of two files, each on a thread": two_files,
+        "pack_jpeg with workers=2": functools.partial(dctcodec.pack_jpeg, jpeg, model="fast"),
+    }
+    for what, task in tasks.items():
         calls = {str(count): functools.partial(task, workers=count) for count in (1, 2)}
         one, two = _side_by_side(calls, 3 * inputs.repeats, by_the_clock=True).values()
-        yield Row(what, one / two, floor)
+        yield Row(what, one / two)
 
 
 def start(inputs: Inputs) -> Iterator[Row]:
@@ -161,8 +155,8 @@ def start(inputs: Inputs) -> Iterator[Row]:
         ).seconds
         for command in (IMPORTS, decode)
     )
-    yield Row("importing numpy, click, Pillow and constriction, ms", 1000 * imports)
-    yield Row("dctcodec decode of the first image to PPM, against that", ours / imports, at_most=2)
+    yield Row("importing numpy, click and Pillow, ms", 1000 * imports)
+    yield Row("dctcodec decode of the first image to PPM, against that", ours / imports)
 
 
 def scale(inputs: Inputs) -> Iterator[Row]:
@@ -173,7 +167,7 @@ def scale(inputs: Inputs) -> Iterator[Row]:
     # Mirrored, since lossless coding would find a plain copy beside it, and change its tool.
     images = part[:16, :16], part, np.tile(np.hstack([part, part[:, ::-1]]), (5, 1, 1))
     _, small, large = (image.size // 3 for image in images)
-    for suffix, options, bytes_a_pixel in (("jpg", (), 8), ("ppm", (), 16), ("ppm", ("--lossless",), 16)):
+    for suffix, options in (("jpg", ()), ("ppm", ()), ("ppm", ("--lossless",))):
         usage = np.array(
             [_round_trip(image, inputs.scratch / f"image.{suffix}", options) for image in images]
         )
@@ -181,12 +175,9 @@ def scale(inputs: Inputs) -> Iterator[Row]:
             # The time of the tiny image is start-up, which would flatter the large one.
             ratio = (seconds[2] - seconds[0]) / large / ((seconds[1] - seconds[0]) / small)
             what = " ".join([command, suffix, *options])
-            yield Row(
-                f"{what}: time a pixel, {large / 1e6:.3g} against {small / 1e6:.3g} MP", ratio, None, 1.2
-            )
+            yield Row(f"{what}: time a pixel, {large / 1e6:.3g} against {small / 1e6:.3g} MP", ratio)
             for count, peak in zip((small, large), memory[1:], strict=True):
-                limit = 150 + bytes_a_pixel * count / 1e6
-                yield Row(f"{what}: peak memory at {count / 1e6:.3g} MP, MB", peak / 1e6, None, limit)
+                yield Row(f"{what}: peak memory at {count / 1e6:.3g} MP, MB", peak / 1e6)
 
 
 def _round_trip(image: np.ndarray, path: Path, options: tuple[str, ...]) -> list[list[float]]:

@@ -18,7 +18,7 @@ __all__ = [
     "register_pillow",
     "unpack_jpeg",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 if TYPE_CHECKING:
     from dctcodec.api import Info, decode, encode, info, pack_jpeg, register_pillow, unpack_jpeg

@@ -1,6 +1,5 @@
 """The words against constriction's own reading of whole tables."""
 
-import constriction
 import numpy as np
 import pytest
 
@@ -10,6 +9,7 @@ from dctcodec.entropy.wavefront import run_plane
 from dctcodec.entropy.writer import WordWriter
 from tests.planes import fixed_predictor
 
+constriction = pytest.importorskip("constriction")
 TABLES = shipped_tables()
 
 

@@ -1,6 +1,5 @@
 """Stripes made by hand, for a model that predicts nothing: μ is 0, with the first Σ, shape and odds."""
 
-import constriction
 import numpy as np
 import pytest
 
@@ -11,6 +10,7 @@ from dctcodec.legacy.lanes import Lanes, PlaneModel
 from dctcodec.legacy.order import Order
 from dctcodec.legacy.wavefront import Reader, Wavefront
 
+constriction = pytest.importorskip("constriction")
 TABLES = shipped_tables()
 WIDTH = TABLES.width[0]
 UNREAD = 77

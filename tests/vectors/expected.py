@@ -1,7 +1,11 @@
 """Random input for `probe.c`, and what each operation must give: by numpy, and for rANS by constriction."""
 
-import constriction
+from types import SimpleNamespace
+
 import numpy as np
+
+from dctcodec.entropy.words import HAS_CONSTRICTION
+from tests.reference.streams import Rans
 
 ROUNDS, INPUTS, OUTPUTS, WORDS, POSITIONS = 40, 22, 19, 64, 12
 
@@ -99,20 +103,28 @@ class Script:
         tables = 8 * self.give(random.integers(0, 2, (POSITIONS, 16))) + self.give(
             random.integers(0, 8, (POSITIONS, 16))
         )
-        coders = [
-            constriction.stream.stack.AnsCoder(row[1:][:count])
-            for row, count in zip(words, counts, strict=True)
-        ]
+        readers = [symbol_reader(row[1:][:count]) for row, count in zip(words, counts, strict=True)]
 
         def symbol(stream, table):
-            model = constriction.stream.model.Categorical(weights[table].astype(float), perfect=False)
-            return coders[stream].decode(model)
+            return readers[stream](weights[table])
 
         for bits, row in zip(live, tables, strict=True):
             self.expect(
                 "rans_lanes", [symbol(i % streams, row[i]) if bits >> i & 1 else -1 for i in range(16)]
             )
         self.expect("rans_symbol", symbol(0, 0))
+
+
+def symbol_reader(words):
+    """From a table's weights to the next symbol. Where constriction is missing, the second decoder reads."""
+    if not HAS_CONSTRICTION:
+        data = words.astype("<u4").tobytes()
+        second = Rans(SimpleNamespace(varint=lambda: len(data), take=lambda length: data))
+        return lambda weights: second.symbol([0, *np.cumsum(weights + 1).tolist()])
+    from constriction import stream
+
+    coder = stream.stack.AnsCoder(words)
+    return lambda weights: coder.decode(stream.model.Categorical(weights.astype(float), perfect=False))
 
 
 def saturated(x):
