@@ -73,8 +73,13 @@ def space(number):
     return b"colr", struct.pack(">B2xI", 1, number)
 
 
+def heic_with_colour_box():
+    """Older versions of pillow-heif write one only if they are given codes."""
+    return heic_file(values(3, 10), 10, color_primaries=9)
+
+
 @pytest.mark.parametrize("codes", [PQ, HLG, P3])
-@pytest.mark.parametrize("make", [lambda: avif_file(8), avif_file, lambda: heic_file(values(3, 10), 10)])
+@pytest.mark.parametrize("make", [lambda: avif_file(8), avif_file, heic_with_colour_box])
 def test_a_colour_space_given_by_codes_becomes_cicp(make, codes):
     written = write_image(read_image(with_codes(make(), codes)), PNG)
     assert b"cICP" + bytes([*codes, 0, 1]) in written.data
