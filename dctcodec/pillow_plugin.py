@@ -14,7 +14,7 @@ from dctcodec.images import opened, pillow
 from dctcodec.images.picture import Palette
 from dctcodec.limits import MAX_PIXELS, check_pixels
 from dctcodec.lossless.header import ExactHeader
-from dctcodec.pixels.settings import settings_from
+from dctcodec.pixels.settings import LOSSY_SETTINGS, settings_from
 
 FORMAT = "DCT"
 
@@ -108,9 +108,14 @@ class DctDecoder(ImageFile.PyDecoder):
 
 
 def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
-    """The keywords of `dctcodec.encode`, and metadata keywords that win over `image.info`."""
+    """The keywords of `dctcodec.encode`, and metadata keywords that win over `image.info`.
+
+    As with WebP, `lossless` wins over the options for loss: programs give both formats the same keywords.
+    """
     options = image.encoderinfo
-    settings = settings_from(options)
+    lossless = bool(options.get("lossless"))
+    applicable = {name: value for name, value in options.items() if not (lossless and name in LOSSY_SETTINGS)}
+    settings = settings_from(applicable | {"lossless": lossless})
     check_pixels(*image.size, options.get("max_pixels", MAX_PIXELS))
     picture = opened.from_image(image, options)
     if options.get("strip"):

@@ -61,6 +61,17 @@ def test_keywords_win_over_info():
     assert opened(image_file(image, "DCT", strip=True)).info == {}
 
 
+def test_lossless_wins_over_the_options_for_loss_as_with_webp(photo):
+    exact = dctcodec.encode(photo, lossless=True)
+    assert image_file(photo, "DCT", lossless=True, quality=0, subsampling="420", method=6) == exact
+    assert image_file(photo, "DCT", lossless=None, quality=80) == dctcodec.encode(photo, quality=80)
+
+
+def test_the_info_of_a_jpeg_given_as_keywords_brings_its_iptc():
+    data = image_file(ramp(), "DCT", photoshop={0x0404: b"\x1c\2\5\0\4Ramp"})
+    assert dctcodec.info(data).metadata == ("iptc",)
+
+
 def test_verify_finds_damage_that_the_checksums_hide():
     good = dctcodec.pack_jpeg(jpeg_file())
     opened(good).verify()

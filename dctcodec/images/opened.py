@@ -103,6 +103,8 @@ def _with_keywords(metadata: Metadata, keywords: Mapping[str, Any], image: Image
     tags = keywords.get("exif")
     given = pillow.from_info({**keywords, "exif": None} if isinstance(tags, Image.Exif) else keywords)
     changes = {name: getattr(given, name) for name in pillow.INFO_FIELDS if name in keywords}
+    if "photoshop" in keywords:  # as in `save(..., **original.info)`
+        changes["iptc"] = given.iptc
     if isinstance(tags, Image.Exif):
         if image.format == "TIFF" and tags is getattr(image, "_exif", None):
             del changes["exif"]
