@@ -11,6 +11,7 @@ from dctcodec.bench.exact_codecs import ExactCodec
 from dctcodec.bench.metrics import METRICS, PSNR, Metric
 from dctcodec.bench.names import check_name, codec_named, exact_codec_named, packer_named
 from dctcodec.bench.packers import Packer
+from dctcodec.registry import MODEL_NAMES
 
 T = TypeVar("T")
 
@@ -19,7 +20,7 @@ ALL = "all"
 _QUICK_QUALITIES = (50, 75, 90)
 _QUICK_CODECS = (OURS, "jpeg")
 _QUICK_PACKERS = (OURS, "lepton", "jxl")
-_OTHER_MODELS = ("dctcodec-paper", "dctcodec-max")
+_OTHER_MODELS = tuple(f"{OURS}-{model}" for model in MODEL_NAMES if model != Dctcodec.model)
 _OTHER_TUNES = ("dctcodec-psnr", "dctcodec-jpeg")
 _EXACT_PEERS = ("png", "webp", "jxl")
 _LOSSY_PEERS = ("jpeg", "webp", "avif", "avif-psnr", "jxl")

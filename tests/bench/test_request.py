@@ -1,6 +1,7 @@
 import pytest
 
 from dctcodec.bench import BadRequest, Request, codec_named
+from dctcodec.registry import MODEL_NAMES
 
 
 def names(contestants):
@@ -24,6 +25,12 @@ def test_a_full_run_takes_everything_that_is_not_narrowed_by_name():
         "psnr",
         [30, 80],
     )
+
+
+def test_all_has_every_model():
+    request = Request(["all"])
+    for contestants in (request.codecs, request.packers):
+        assert {each.model for each in contestants if hasattr(each, "model")} == set(MODEL_NAMES)
 
 
 def test_models_and_tunes_multiply():
