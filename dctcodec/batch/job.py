@@ -50,7 +50,7 @@ def attempt(job: Job, action: Callable[[], Outcome]) -> Outcome:
             return action()
     except (Error, OSError, MemoryError, ImportError) as error:
         return failure(job.source.path, error)
-    except Exception as error:  # a fault of ours, or a dead process among those that shared a large file
+    except Exception as error:  # a fault of ours
         return failure(job.source.path, Error(f"unexpected {type(error).__name__}: {explain(error)}"))
 
 

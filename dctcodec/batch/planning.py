@@ -24,18 +24,18 @@ class Worklist:
     """The inputs that need no work: skipped, or failed already."""
 
 
-def check_recipe(
+def make_worklist(
     task: Task,
     paths: tuple[str, ...],
     recursive: bool,
     placement: Placement | None,
     on_input: Callable[[], None] = lambda: None,
-    claim: Callable[[str], bool] = lambda folder: False,
+    leave_out: Callable[[str], bool] = lambda folder: False,
 ) -> Worklist:
     """`placement` is None for a task that writes nothing. Raises `Refusal`; changes nothing on the disk."""
     output_file = _output_file(paths, placement) if placement else None
     jobs, settled = [], []
-    for source in find_sources(paths, recursive, claim):
+    for source in find_sources(paths, recursive, leave_out):
         on_input()
         if isinstance(source, Outcome):
             settled.append(source)
@@ -56,14 +56,14 @@ def check_recipe(
     else:
         jobs = [replace(job, target=output_file, placement=placement) for job in jobs]
     _refuse_collisions(jobs, placement)
-    plan = Worklist([], settled)
+    worklist = Worklist([], settled)
     for job in jobs:
         checked = check_target(job, output_file is not None)
         if isinstance(checked, Outcome):
-            plan.settled.append(checked)
+            worklist.settled.append(checked)
         else:
-            plan.jobs.append(checked)
-    return plan
+            worklist.jobs.append(checked)
+    return worklist
 
 
 def writes_to_stdout(paths: tuple[str, ...], placement: Placement) -> bool:

@@ -46,11 +46,11 @@ def identity_of(status: os.stat_result) -> tuple[int, int]:
 
 
 def find_sources(
-    paths: tuple[str, ...], recursive: bool, claim: Callable[[str], bool] = lambda folder: False
+    paths: tuple[str, ...], recursive: bool, leave_out: Callable[[str], bool] = lambda folder: False
 ) -> Iterator[InputFile | Outcome]:
     """Every input in a stable order. What cannot be an input comes as its outcome.
 
-    `claim` is shown each folder, and returns True for those that the caller will go through itself.
+    `leave_out` is shown each folder, and returns True for those that the caller will go through itself.
     """
     if PIPE in paths and len(paths) > 1:
         raise Refusal("- (standard input) must be the only input")
@@ -63,7 +63,7 @@ def find_sources(
             elif recursive:
                 # Several folders keep their names in the mirrored tree, so that they don't run together.
                 subfolder = os.path.basename(os.path.abspath(path)) if len(paths) > 1 else ""
-                yield from _walk(path, subfolder, 1, claim)
+                yield from _walk(path, subfolder, 1, leave_out)
             else:
                 yield Outcome(path, Status.FAILED, reason="is a folder: add -r to go through it")
         except OSError as error:
@@ -97,16 +97,16 @@ def _drain(path: str, pipe: BinaryIO) -> InputFile:
 
 
 def _walk(
-    folder: str, subfolder: str, depth: int, claim: Callable[[str], bool]
+    folder: str, subfolder: str, depth: int, leave_out: Callable[[str], bool]
 ) -> Iterator[InputFile | Outcome]:
-    if claim(folder):
+    if leave_out(folder):
         return
     with os.scandir(folder) as listing:
         entries = sorted(listing, key=lambda entry: entry.name)
     for entry in entries:
         try:
             if entry.is_dir(follow_symlinks=False) and not is_link(entry.stat(follow_symlinks=False)):
-                yield from _walk(entry.path, os.path.join(subfolder, entry.name), depth + 1, claim)
+                yield from _walk(entry.path, os.path.join(subfolder, entry.name), depth + 1, leave_out)
             elif entry.is_dir():
                 yield Outcome(entry.path, Status.SKIPPED, reason="link to a folder")
             elif not entry.is_file():

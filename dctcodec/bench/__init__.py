@@ -11,11 +11,11 @@ from dctcodec.bench.codecs import Codec
 from dctcodec.bench.exact import ExactRun, run_exact
 from dctcodec.bench.exact_codecs import ExactCodec
 from dctcodec.bench.folder import Skipped, Source, list_sources
-from dctcodec.bench.lossless import Packing, Recompression, measure_packing, run_recompression
 from dctcodec.bench.lossy import Measurement, Plan, Point, Sweep, measure_image, run_sweep
 from dctcodec.bench.metrics import PSNR, SSIMULACRA2, Curve, Metric, bjontegaard_rate, psnr, ssimulacra2
 from dctcodec.bench.names import codec_named, exact_codec_named, packer_named
 from dctcodec.bench.packers import Packer
+from dctcodec.bench.recompression import Packing, Recompression, measure_packing, run_recompression
 from dctcodec.bench.request import BadRequest, Request
 from dctcodec.bench.run import Benchmark, run_benchmark
 from dctcodec.bench.timing import megapixels_a_second, timed

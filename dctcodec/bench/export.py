@@ -5,16 +5,16 @@ from typing import Any
 
 from dctcodec.bench.codecs import Codec, Contestant
 from dctcodec.bench.exact import ExactRun
-from dctcodec.bench.lossless import Recompression
 from dctcodec.bench.lossy import Measurement, Sweep
 from dctcodec.bench.metrics import PSNR
+from dctcodec.bench.recompression import Recompression
 from dctcodec.bench.run import Benchmark
 from dctcodec.report import to_csv, to_json
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def benchmark_record(benchmark: Benchmark) -> Record:
+def benchmark_record(benchmark: Benchmark) -> JsonObject:
     """All results, for `to_json`. A part that measured no file is None."""
     sweep, recompression = benchmark.sweep, benchmark.recompression
     return {
@@ -41,7 +41,7 @@ def data_files(benchmark: Benchmark) -> dict[str, str]:
     return files
 
 
-def compressai_record(sweep: Sweep, codec: Codec) -> Record:
+def compressai_record(sweep: Sweep, codec: Codec) -> JsonObject:
     """One codec's mean curve, in the form that `python -m compressai.utils.plot` reads."""
     points = sweep.points(codec.name)
     results = {"bpp": [point.bpp for point in points]}
@@ -51,7 +51,7 @@ def compressai_record(sweep: Sweep, codec: Codec) -> Record:
     return {"name": codec.name, "description": f"{codec.version}; {codec.settings}", "results": results}
 
 
-def _sweep_record(benchmark: Benchmark) -> Record:
+def _sweep_record(benchmark: Benchmark) -> JsonObject:
     sweep = benchmark.sweep
     return {
         "codecs": [
@@ -69,25 +69,25 @@ def _sweep_record(benchmark: Benchmark) -> Record:
     }
 
 
-def _exact_record(run: ExactRun) -> Record:
+def _exact_record(run: ExactRun) -> JsonObject:
     return {
         "codecs": [{**_identity(codec), **asdict(run.total(codec.name))} for codec in run.codecs],
         "images": run.measurements,
     }
 
 
-def _recompression_record(run: Recompression) -> Record:
+def _recompression_record(run: Recompression) -> JsonObject:
     return {
         "codecs": [{**_identity(packer), **asdict(run.total(packer.name))} for packer in run.packers],
         "images": run.packings,
     }
 
 
-def _identity(contestant: Contestant) -> Record:
+def _identity(contestant: Contestant) -> JsonObject:
     return {"name": contestant.name, "settings": contestant.settings, "version": contestant.version}
 
 
-def _image_row(measurement: Measurement) -> Record:
+def _image_row(measurement: Measurement) -> JsonObject:
     row = asdict(measurement)
     scores = row.pop("scores")
     return {**row, "bpp": measurement.bpp, **scores}

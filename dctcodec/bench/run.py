@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from dctcodec.bench.exact import ExactRun, run_exact
 from dctcodec.bench.folder import Skipped, Source
-from dctcodec.bench.lossless import Recompression, run_recompression
 from dctcodec.bench.lossy import Plan, Sweep, run_sweep
+from dctcodec.bench.recompression import Recompression, run_recompression
 from dctcodec.bench.request import BadRequest, Request
 
 

@@ -7,9 +7,9 @@ from dctcodec.bench.codecs import Contestant
 from dctcodec.bench.exact import ExactRun
 from dctcodec.bench.exact_codecs import ExactDctcodec
 from dctcodec.bench.folder import count, skipped_sections
-from dctcodec.bench.lossless import Recompression
 from dctcodec.bench.lossy import Sweep
 from dctcodec.bench.metrics import Metric
+from dctcodec.bench.recompression import Recompression
 from dctcodec.bench.run import Benchmark
 from dctcodec.report import Line, LinePlot, Report, Section, Table
 

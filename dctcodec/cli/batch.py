@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from dctcodec.batch.conversion import Placement
 from dctcodec.batch.outcome import Refusal
-from dctcodec.batch.planning import Worklist, check_recipe, writes_to_stdout
+from dctcodec.batch.planning import Worklist, make_worklist, writes_to_stdout
 from dctcodec.batch.storage import PIPE, is_stream
 from dctcodec.batch.tasks import Task
 from dctcodec.cli.runner import Runner
@@ -16,8 +16,8 @@ _STDOUT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileOptions(Runner):
-    """The values of `batch_options`."""
+class FileRunner(Runner):
+    """The values of `batch_options`, but for the limit."""
 
     inputs: tuple[str, ...]
     recursive: bool
@@ -27,14 +27,14 @@ class FileOptions(Runner):
         return len(self.inputs) == 1 and not (self.recursive and os.path.isdir(self.inputs[0]))
 
     def plan(
-        self, task: Task, placement: Placement | None, claim: Callable[[str], bool] = lambda folder: False
+        self, task: Task, placement: Placement | None, leave_out: Callable[[str], bool] = lambda folder: False
     ) -> Worklist:
         self._check(placement)
         with Progress(None, enabled=not self.quiet and not self.alone) as search:
-            return check_recipe(task, self.inputs, self.recursive, placement, search.advance, claim)
+            return make_worklist(task, self.inputs, self.recursive, placement, search.advance, leave_out)
 
-    def carry_out(self, plan: Worklist) -> None:
-        self.run([*plan.settled, *plan.jobs], [job.source.size for job in plan.jobs], self.alone)
+    def carry_out(self, worklist: Worklist) -> None:
+        self.run([*worklist.settled, *worklist.jobs], [job.source.size for job in worklist.jobs], self.alone)
 
     def _check(self, placement: Placement | None) -> None:
         to_stdout = placement is not None and writes_to_stdout(self.inputs, placement)

@@ -6,7 +6,7 @@ import click
 
 from dctcodec.batch.conversion import Placement
 from dctcodec.batch.decoding import Decode
-from dctcodec.cli.batch import FileOptions
+from dctcodec.cli.batch import FileRunner
 from dctcodec.cli.options import batch_options, output_options
 from dctcodec.cli.terminal import usage_errors
 from dctcodec.images.writing import format_for
@@ -51,5 +51,5 @@ def decode(
       dctcodec decode scan.dct -o scan.tif
       dctcodec decode -r Archive -o Photos
     """
-    batch = FileOptions(**options)
-    batch.carry_out(batch.plan(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing)))
+    runner = FileRunner(**options)
+    runner.carry_out(runner.plan(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing)))

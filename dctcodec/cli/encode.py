@@ -8,7 +8,7 @@ import click
 from dctcodec.batch.conversion import Placement
 from dctcodec.batch.encoding import Encode
 from dctcodec.batch.outcome import Status
-from dctcodec.cli.batch import FileOptions
+from dctcodec.cli.batch import FileRunner
 from dctcodec.cli.options import WholeNumber, batch_options, model_option, output_options, parse_size
 from dctcodec.cli.terminal import complain, plural, usage_errors
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
@@ -100,13 +100,13 @@ def encode(context: click.Context, /, **options: Any) -> None:
         frame=options["frame"],
         max_pixels=options["max_pixels"],
     )
-    batch = FileOptions(**_take(FileOptions, options))
-    plan = batch.plan(task, placement)
-    jpegs = sum(job.intent.status is Status.PACKED for job in plan.jobs)
-    if jpegs and (options["strip"] or (given and jpegs == len(plan.jobs))):
+    runner = FileRunner(**_take(FileRunner, options))
+    worklist = runner.plan(task, placement)
+    jpegs = sum(job.intent.status is Status.PACKED for job in worklist.jobs)
+    if jpegs and (options["strip"] or (given and jpegs == len(worklist.jobs))):
         unused = "--strip" if options["strip"] else given[0]
         complain(f"warning: {unused} does not apply to {plural(jpegs, 'JPEG')}: they are kept byte for byte")
-    batch.carry_out(plan)
+    runner.carry_out(worklist)
 
 
 def _take(kind: Any, options: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dctcodec.archive.entries import is_archive
 from dctcodec.batch.decoding import Verify
 from dctcodec.batch.job import Job
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.batch import FileOptions
+from dctcodec.cli.batch import FileRunner
 from dctcodec.cli.options import batch_options
 from dctcodec.cli.terminal import NO_DCT_FILES, Failure, usage_errors
 
@@ -30,19 +30,19 @@ def verify(max_pixels: int, **options: Any) -> None:
     """
     archives: list[str] = []
 
-    def claim(folder: str) -> bool:
+    def leave_out(folder: str) -> bool:
         if found := is_archive(folder):
             archives.append(folder)
         return found
 
     def steps() -> Iterator[Job | Outcome]:
-        yield from plan.settled
-        yield from plan.jobs
+        yield from worklist.settled
+        yield from worklist.jobs
         for archive in archives:
             yield from checks(archive, max_pixels)
 
-    batch = FileOptions(**options)
-    plan = batch.plan(Verify(max_pixels), None, claim)
-    summary = batch.run(steps(), batch.measure(steps(), batch.alone), batch.alone)
+    runner = FileRunner(**options)
+    worklist = runner.plan(Verify(max_pixels), None, leave_out)
+    summary = runner.run(steps(), runner.measure(steps(), runner.alone), runner.alone)
     if not summary.counts[Status.VERIFIED]:  # an archive that is not mounted must not pass for sound
         raise Failure(NO_DCT_FILES)

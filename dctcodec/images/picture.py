@@ -193,8 +193,8 @@ def mode_name(channels: int, has_alpha: bool) -> str:
 
 def rescale(samples: NDArray[Any], old_max: int, new_max: int) -> Samples:
     """Stretch 0..`old_max` to 0..`new_max`, rounding to nearest. Larger values are clipped."""
-    levels = (np.arange(old_max + 1, dtype=np.int64) * new_max + old_max // 2) // old_max
-    return look_up(levels.astype(np.min_scalar_type(new_max)), samples)
+    table = (np.arange(old_max + 1, dtype=np.int64) * new_max + old_max // 2) // old_max
+    return look_up(table.astype(np.min_scalar_type(new_max)), samples)
 
 
 def bands(size: tuple[int, int]) -> Iterator[slice]:

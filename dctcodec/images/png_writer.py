@@ -47,12 +47,12 @@ def _write_small_values(picture: Picture) -> bytes | None:
         return _pack(indices.astype(np.uint8, copy=False), bits, _PALETTE, chunks)
     if picture.bits not in (1, 2, 4) or picture.samples.shape[2] > 1:
         return None
-    levels = picture.samples[..., 0] >> 8 - picture.bits
+    values = picture.samples[..., 0] >> 8 - picture.bits
     if picture.alpha is None:
-        return _pack(levels, picture.bits, _GREY, [])
+        return _pack(values, picture.bits, _GREY, [])
     for key in range(1 << picture.bits):
-        if np.array_equal(picture.alpha, (levels != key) * np.uint8(255)):
-            return _pack(levels, picture.bits, _GREY, [PngChunk(b"tRNS", key.to_bytes(2))])
+        if np.array_equal(picture.alpha, (values != key) * np.uint8(255)):
+            return _pack(values, picture.bits, _GREY, [PngChunk(b"tRNS", key.to_bytes(2))])
     return None
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import dctcodec
 from dctcodec.batch.outcome import Status
-from dctcodec.batch.planning import check_recipe
+from dctcodec.batch.planning import make_worklist
 from dctcodec.batch.running import run_jobs
 from dctcodec.batch.storage import is_temporary
 from dctcodec.batch.tasks import Intent, Product
@@ -102,7 +102,7 @@ class Treacherous:
 def test_a_dead_worker_or_a_bug_fails_its_file_alone(tmp_path, cores):
     for index, data in enumerate([b"crash", b"", b"crash", b"bug", b"", b"", b"crash"]):
         put(tmp_path / str(index), data)
-    jobs = check_recipe(Treacherous(), (str(tmp_path),), True, None).jobs
+    jobs = make_worklist(Treacherous(), (str(tmp_path),), True, None).jobs
     reasons = {int(job.source.path[-1]): outcome.reason for job, outcome in run_jobs(jobs, cores, None)}
     assert [index for index in range(7) if not reasons[index]] == [1, 4, 5]
     assert all("worker process died (killed" in reasons[index] for index in (0, 2, 6))
