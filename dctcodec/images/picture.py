@@ -33,6 +33,11 @@ class Palette(NamedTuple):
         clear = np.flatnonzero(self.colours[:, 3:] != 255)
         return int(clear[0]) if len(clear) == 1 and not self.colours[clear[0], 3] else None
 
+    @property
+    def is_grey(self) -> bool:
+        """Whether all entries are, used or not, and whatever their alpha."""
+        return bool((self.colours[:, :3] == self.colours[:, :1]).all())
+
     def picture(self, grey: bool) -> "Picture":
         samples = look_up(self.colours[:, 2:] if grey else self.colours, self.indices)
         return replace(Picture.from_array(samples), palette=self)
@@ -93,9 +98,8 @@ class Picture:
         colours = palette.colours
         if (lacking := int(palette.indices.max(initial=0)) + 1 - len(colours)) > 0:
             black = np.array([0, 0, 0, 255][: colours.shape[1]], colours.dtype)
-            colours = np.vstack([colours, np.tile(black, (lacking, 1))])
-        grey = not metadata.icc_profile and (colours[:, :3] == colours[:, :1]).all()
-        picture = Palette(colours, palette.indices).picture(bool(grey))
+            palette = Palette(np.vstack([colours, np.tile(black, (lacking, 1))]), palette.indices)
+        picture = palette.picture(grey=palette.is_grey and not metadata.icc_profile)
         return replace(picture, metadata=metadata, bits=None if bits in (8, 16) else bits)
 
     def to_array(self) -> Samples:
