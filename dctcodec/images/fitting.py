@@ -19,7 +19,7 @@ def fit(picture: Picture, format: Format, losses: list[str]) -> Picture:
         losses.append(f"16 bits are narrowed to 8 for {format.name}")
     if picture.mode == "CMYK" and "CMYK" not in format.modes:
         picture = _from_cmyk(picture, format, losses)
-    if format.name == "GIF" and picture.palette and picture.palette.key is not None:
+    if format.palette_alpha and picture.palette and picture.palette.key is not None:
         return picture
     if picture.alpha is not None and "RGBA" not in format.modes:
         picture = _on_white(picture)

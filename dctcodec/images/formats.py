@@ -14,25 +14,42 @@ class Format:
     name: str
     """For a format that Pillow writes, its name there."""
     modes: tuple[str, ...] = ("L", "RGB")
-    """`1` is black and white. It and `P`, a palette, are used for a picture that had that form."""
+    """`1` is black and white. Beside other modes, it is used for a picture that had that form."""
     deep: bool = False
     metadata: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     caveat: str | None = None
     writer: str | None = None
     """The module of this package and the function in it that write the format, unless Pillow does."""
+    palette_entries: int = 0
+    """The most that a picture's palette may have, to be written as one."""
+    palette_alpha: bool = False
+    """Whether an entry can be transparent."""
 
 
 _WITH_ALPHA = ("L", "LA", "RGB", "RGBA")
-_SIMPLE = ("1", "P", "L", "RGB")
 _PHOTO = ("icc_profile", "exif", "xmp")
 _PNG_METADATA = (*_PHOTO, "dpi", "comment", *(kind.decode() for kind in PNG_CHUNKS))
 _LOSSY = "adds a loss of its own"
+_FEW_COLOURS = "holds 256 colours at most"
 _SCALED = "scales the image to icon sizes"
 
-PNG = Format("PNG", ("1", "P", *_WITH_ALPHA), True, _PNG_METADATA, writer="png_writer.write")
+PNG = Format(
+    "PNG",
+    ("1", *_WITH_ALPHA),
+    True,
+    _PNG_METADATA,
+    writer="png_writer.write",
+    palette_entries=256,
+    palette_alpha=True,
+)
 TIFF = Format(
-    "TIFF", ("1", "P", *_WITH_ALPHA, "CMYK"), True, (*_PHOTO, "dpi", "iptc"), writer="tiff_writer.write"
+    "TIFF",
+    ("1", *_WITH_ALPHA, "CMYK"),
+    True,
+    (*_PHOTO, "dpi", "iptc"),
+    writer="tiff_writer.write",
+    palette_entries=1 << 16,
 )
 PNM = Format("PNM", ("1", "L", "RGB"), True, writer="pnm_writer.write")
 JPEG = Format("JPEG", ("L", "RGB", "CMYK"), False, (*_PHOTO, "dpi", "comment"), {"quality": 95}, _LOSSY)
@@ -57,15 +74,15 @@ _BY_EXTENSION = {
 """Those that ask for a variant, and the common ones, so that naming one does not load Pillow's plugins."""
 _BY_NAME = (
     *(PNG, TIFF, JPEG, AVIF, _JP2),
-    Format("BMP", _SIMPLE, metadata=("dpi",)),
-    Format("GIF", ("P", "L", "RGB"), metadata=("comment",), caveat="holds 256 colours at most"),
+    Format("BMP", ("1", "L", "RGB"), metadata=("dpi",), palette_entries=256),
+    Format("GIF", metadata=("comment",), caveat=_FEW_COLOURS, palette_entries=256, palette_alpha=True),
     Format("ICNS", ("RGB", "RGBA"), caveat=_SCALED),
     Format("ICO", _WITH_ALPHA, caveat=_SCALED),
     Format("MSP", ("1",)),
     Format("PDF", ("L", "RGB", "CMYK"), metadata=("dpi",), options={"quality": 95}, caveat=_LOSSY),
     Format("QOI", ("RGB", "RGBA")),
     Format("SGI", ("L", "RGB", "RGBA")),
-    Format("TGA", ("P", *_WITH_ALPHA)),
+    Format("TGA", _WITH_ALPHA, palette_entries=256),
     Format("WEBP", ("RGB", "RGBA"), metadata=_PHOTO, options={"lossless": True, "exact": True}),
     Format("XBM", ("1",)),
 )

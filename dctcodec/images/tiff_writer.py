@@ -48,7 +48,7 @@ def _write_page(picture: Picture, file: io.BytesIO, order: exif.ByteOrder) -> No
     with tifffile.TiffWriter(file, byteorder=order) as writer:
         if picture.is_bilevel:
             writer.write(picture.samples[..., 0] > 0, photometric="minisblack", **options)
-        elif picture.palette and picture.alpha is None:
+        elif picture.palette:
             colours, indices = picture.palette.colours, picture.palette.indices
             table = np.zeros((3, 1 << 8 * indices.itemsize), np.uint16)
             table[:, : len(colours)] = colours.T * np.uint16(65535 // picture.white)

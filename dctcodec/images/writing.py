@@ -55,9 +55,9 @@ def _needs_deep_avif(picture: Picture) -> bool:
 def _in_a_form_of(format: Format, picture: Picture) -> Picture:
     """Without a palette or a single bit, if the format has none. The samples say the same."""
     if picture.palette:
-        loses_alpha = format.name == "TGA" and picture.alpha is not None
-        fits = len(picture.palette.colours) <= (1 << 16 if format.name == "TIFF" else 256) and not loses_alpha
-        return picture if fits and "P" in format.modes else replace(picture, palette=None, bits=None)
+        loses_alpha = picture.alpha is not None and not format.palette_alpha
+        fits = len(picture.palette.colours) <= format.palette_entries and not loses_alpha
+        return picture if fits else replace(picture, palette=None, bits=None)
     return replace(picture, bits=None) if picture.is_bilevel and "1" not in format.modes else picture
 
 
