@@ -1,4 +1,4 @@
-"""Names and tags from files, made safe to show."""
+"""Text for people: counts, and names and tags from files made safe to show."""
 
 import unicodedata
 
@@ -10,6 +10,10 @@ _UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 def printable(text: object) -> str:
     """`text` on one line, with all that a terminal would act on spelled out as escapes."""
     return "".join(map(_spell, str(text)))
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _spell(character: str) -> str:

@@ -10,9 +10,10 @@ from typing import Protocol
 from dctcodec.analysis.corpus import Corpus, Sampling, StoredImages, gather
 from dctcodec.analysis.experiments import block, cca, coding, density, ladder, neighbours, shape
 from dctcodec.analysis.holdout import Split
-from dctcodec.bench.folder import Skipped, Source, count, skip_note, skipped_sections
+from dctcodec.bench.folder import Skipped, Source, skip_note, skipped_sections
 from dctcodec.errors import Unsupported
 from dctcodec.report import Report, Section
+from dctcodec.text import plural
 
 _PAPER = 'J. Duda, "Improving distribution and flexible quantization for DCT coefficients"'
 _FEW_IMAGES = 6
@@ -53,12 +54,12 @@ class Analysis:
     experiments: Mapping[str, Result]
 
     def report(self, folder: str) -> Report:
-        files = f"{count(len(self.images), 'image')} of {folder} analyzed, {len(self.skipped):,} skipped"
+        files = f"{plural(len(self.images), 'image')} of {folder} analyzed, {len(self.skipped):,} skipped"
         sentences = [f"{files}, {self.unread:,} left out by --limit." if self.unread else f"{files}."]
         if self.sampling.side:
             sentences.append(f"At most {self.sampling.side} pixels each way are used of an image.")
         if self.fit_images:
-            sentences.append(f"The models were fitted on {count(len(self.fit_images), 'other image')}.")
+            sentences.append(f"The models were fitted on {plural(len(self.fit_images), 'other image')}.")
         else:
             sentences.append("Each half of the images is scored with models fitted on the other half.")
         if len(self.fit_images or self.images[1::2]) < _FEW_IMAGES:

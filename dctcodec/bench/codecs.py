@@ -67,7 +67,9 @@ class Dctcodec(Codec):
         return np.asarray(dctcodec.decode(data), np.uint8)
 
 
-class _PillowCodec(Codec):
+class PillowFormat(Contestant):
+    """One that Pillow writes and reads, with loss or without."""
+
     format: ClassVar[str]
 
     @property
@@ -78,13 +80,18 @@ class _PillowCodec(Codec):
     def settings(self) -> str:
         return ", ".join(f"{key}={value}" for key, value in self.options.items())
 
-    def encode(self, pixels: Pixels, quality: int) -> bytes:
+    def save(self, pixels: Pixels, **more: int) -> bytes:
         file = io.BytesIO()
-        Image.fromarray(pixels).save(file, self.format, quality=quality, **self.options)
+        Image.fromarray(pixels).save(file, self.format, **self.options, **more)
         return file.getvalue()
 
     def decode(self, data: bytes) -> Pixels:
         return np.asarray(Image.open(io.BytesIO(data)))
+
+
+class _PillowCodec(PillowFormat, Codec):
+    def encode(self, pixels: Pixels, quality: int) -> bytes:
+        return self.save(pixels, quality=quality)
 
 
 def pillow_library(name: str, feature: str) -> str | None:

@@ -1,16 +1,14 @@
 """The lossless codecs of pixels that are compared. Each runs on one thread, in this process."""
 
-import io
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import imagecodecs
 import numpy as np
-from PIL import Image
 
 import dctcodec
-from dctcodec.bench.codecs import Contestant, libjxl_version, pillow_library
+from dctcodec.bench.codecs import Contestant, PillowFormat, libjxl_version, pillow_library
 from dctcodec.bench.metrics import Pixels
 
 
@@ -43,25 +41,11 @@ class ExactDctcodec(ExactCodec):
 
 
 @dataclass(frozen=True)
-class _PillowCodec(ExactCodec):
-    format: ClassVar[str]
+class _PillowCodec(PillowFormat, ExactCodec):
     best: bool = False
 
-    @property
-    @abstractmethod
-    def options(self) -> dict[str, Any]: ...
-
-    @property
-    def settings(self) -> str:
-        return ", ".join(f"{key}={value}" for key, value in self.options.items())
-
     def encode(self, pixels: Pixels) -> bytes:
-        file = io.BytesIO()
-        Image.fromarray(pixels).save(file, self.format, **self.options)
-        return file.getvalue()
-
-    def decode(self, data: bytes) -> Pixels:
-        return np.asarray(Image.open(io.BytesIO(data)))
+        return self.save(pixels)
 
 
 class Png(_PillowCodec):

@@ -13,6 +13,7 @@ from dctcodec.bench.processes import map_in_processes
 from dctcodec.errors import Error, Unsupported, explain
 from dctcodec.images import is_jpeg, read_image
 from dctcodec.report import Section, Table
+from dctcodec.text import plural
 
 Row = TypeVar("Row")
 
@@ -44,11 +45,9 @@ class Source:
 
     def pixels(self) -> Pixels:
         """8-bit grey or RGB, which every peer takes: deeper samples are rounded and alpha is dropped."""
-        samples = read_image(self.path).samples
+        samples = read_image(self.path).narrowed().samples
         if samples.shape[2] == 4:
             raise Unsupported("CMYK images are not measured")
-        if samples.dtype == np.uint16:
-            samples = (samples.astype(np.uint32) + 128) // 257
         return np.ascontiguousarray(samples[..., 0] if samples.shape[2] == 1 else samples, np.uint8)
 
     def skipped(self, error: BaseException) -> Skipped:
@@ -90,15 +89,11 @@ def _measure_or_skip(measure: Callable[[Source], list[Row]], source: Source) -> 
         return source.skipped(error)
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def skip_note(skipped: Sequence[Skipped]) -> str:
     """The end of a message about finding too few images."""
     if not skipped:
         return ""
-    return f"; {count(len(skipped), 'file')} skipped ({skipped[0].name}: {skipped[0].reason})"
+    return f"; {plural(len(skipped), 'file')} skipped ({skipped[0].name}: {skipped[0].reason})"
 
 
 def skipped_sections(skipped: Sequence[Skipped]) -> list[Section]:
@@ -107,5 +102,5 @@ def skipped_sections(skipped: Sequence[Skipped]) -> list[Section]:
         return []
     rows = [(each.name, each.reason) for each in skipped[:_SKIPS_LISTED]]
     note = f"And {len(skipped) - len(rows):,} more; --json lists all." if len(skipped) > len(rows) else ""
-    table = Table(count(len(skipped), "file"), ("file", "reason"), rows, note, text_columns=2)
+    table = Table(plural(len(skipped), "file"), ("file", "reason"), rows, note, text_columns=2)
     return [Section("Skipped", tables=[table])]

@@ -6,19 +6,20 @@ from collections.abc import Sequence
 from dctcodec.bench.codecs import Contestant
 from dctcodec.bench.exact import ExactRun
 from dctcodec.bench.exact_codecs import ExactDctcodec
-from dctcodec.bench.folder import count, skipped_sections
+from dctcodec.bench.folder import skipped_sections
 from dctcodec.bench.lossy import Sweep
 from dctcodec.bench.metrics import Metric
 from dctcodec.bench.recompression import Recompression
 from dctcodec.bench.run import Benchmark
 from dctcodec.report import Line, LinePlot, Report, Section, Table
+from dctcodec.text import plural
 
 _REFUSALS_LISTED = 40
 
 
 def benchmark_report(benchmark: Benchmark, folder: str) -> Report:
     summary = (
-        f"{count(benchmark.measured, 'file')} of {folder} measured, {len(benchmark.skipped):,} skipped. "
+        f"{plural(benchmark.measured, 'file')} of {folder} measured, {len(benchmark.skipped):,} skipped. "
         "Every size is that of a real file that was decoded again. Speeds are megapixels per CPU second, "
         f"on {platform.system()} {platform.machine()} with Python {platform.python_version()}."
     )
@@ -40,7 +41,7 @@ def _sweep_sections(sweep: Sweep, anchors: Sequence[str]) -> list[Section]:
     comparable = len(codecs) > 1 and len(sweep.points(codecs[0].name)) > 1
     overview = Section(
         "Lossy coding",
-        f"{count(images, 'image')}, as 8-bit RGB or grey without alpha or metadata. Bits a pixel and scores "
+        f"{plural(images, 'image')}, as 8-bit RGB or grey without alpha or metadata. Bits a pixel and scores "
         "are means over the images.",
         tables=[_rate_table(sweep, anchors, metric) for metric in metrics if comparable],
         plots=[*(_rate_plot(sweep, metric) for metric in metrics), *_speed_plots(sweep)],
@@ -153,7 +154,7 @@ def _exact_section(run: ExactRun) -> Section:
     lines = [Line(name, [total.bpp], [total.decode_speed], "points") for name, total in totals.items()]
     return Section(
         "Lossless pixels",
-        f"{count(len(run.measurements) // len(run.codecs), 'image')}, as 8-bit RGB or grey without alpha or "
+        f"{plural(len(run.measurements) // len(run.codecs), 'image')}, as 8-bit RGB or grey without alpha or "
         "metadata, decoded and compared sample for sample.",
         tables=[table, _settings_table(run.codecs)],
         plots=[
@@ -173,7 +174,7 @@ def _recompression_section(run: Recompression) -> Section:
         tables.append(Table("Refused", ("file", "codec", "reason"), refusals[:_REFUSALS_LISTED], note, 3))
     return Section(
         "JPEG recompression",
-        f"{count(whole.files, 'JPEG')} of {whole.original_size:,} bytes, packed, unpacked and compared "
+        f"{plural(whole.files, 'JPEG')} of {whole.original_size:,} bytes, packed, unpacked and compared "
         "byte for byte.",
         tables=[*tables, _settings_table(run.packers)],
         plots=[_saving_plot(run)],

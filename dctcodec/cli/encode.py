@@ -10,9 +10,10 @@ from dctcodec.batch.encoding import Encode
 from dctcodec.batch.outcome import Status
 from dctcodec.cli.batch import FileRunner
 from dctcodec.cli.options import WholeNumber, batch_options, model_option, output_options, parse_size
-from dctcodec.cli.terminal import complain, plural, usage_errors
+from dctcodec.cli.terminal import complain, usage_errors
 from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings
 from dctcodec.pixels.settings import LOSSY_SETTINGS
+from dctcodec.text import plural
 
 _PIXEL_OPTIONS = (*LOSSY_SETTINGS, "strip", "frame")
 

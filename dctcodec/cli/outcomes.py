@@ -7,8 +7,8 @@ import click
 
 from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.cli.summary import COMPRESSED, Summary, Totals, format_sizes, words_for
-from dctcodec.cli.terminal import Progress, complain, format_duration, plural
-from dctcodec.text import printable
+from dctcodec.cli.terminal import Progress, complain, format_duration
+from dctcodec.text import plural, printable
 
 if TYPE_CHECKING:
     from dctcodec.batch.forecast import Estimate

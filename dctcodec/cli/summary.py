@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from dctcodec.batch.outcome import Outcome, Status
-from dctcodec.cli.terminal import format_size, plural
+from dctcodec.cli.terminal import format_size
+from dctcodec.text import plural
 
 COMPRESSED = {Status.PACKED, Status.STORED, Status.ENCODED}
 

@@ -44,10 +44,6 @@ def can_draw() -> bool:
     return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def format_size(size: float) -> str:
     """Three digits and a decimal unit: `1.25 MB`."""
     for unit in ("B", "kB", "MB", "GB"):
