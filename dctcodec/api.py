@@ -24,7 +24,7 @@ Buffer = bytes | bytearray | memoryview
 
 
 class _DefaultQuality(int):
-    """Tells the default from the same value given."""
+    """Tells the default from the same value given, which `lossless` refuses."""
 
 
 class _DefaultTune(str):
@@ -58,18 +58,18 @@ def encode(
     With `lossless`, every sample is kept, and the options for loss are errors. Without it, graphics are kept
     exactly too if that takes fewer bytes, unless the tune is `jpeg`.
     """
-    given = {
+    given: dict[str, object] = {
         "lossless": lossless,
         "model": model,
-        "quality": quality,
-        "tune": tune,
         "subsampling": subsampling,
+        "target_size": target_size,
+        "target_psnr": target_psnr,
     }
-    given |= {"target_size": target_size, "target_psnr": target_psnr}
-    defaults = _DefaultQuality | _DefaultTune
-    settings = settings_from(
-        {name: value for name, value in given.items() if not isinstance(value, defaults)}
-    )
+    if quality is not _QUALITY:
+        given["quality"] = quality
+    if tune is not _TUNE:
+        given["tune"] = tune
+    settings = settings_from(given)
     _check_counts(max_pixels=max_pixels, workers=workers)
     picture = _as_picture(image, max_pixels)
     return codec.encode_picture(picture.stripped() if strip else picture, settings, workers)

@@ -44,11 +44,8 @@ class Restore(Job):
             check_size(self.record, len(original))
             status, pieces, size = Status.RESTORED, [original], len(original)
         else:
-            status, pieces, size = (
-                Status.COPIED,
-                checked_blocks(self.source.path, self.record),
-                self.source.size,
-            )
+            pieces = checked_blocks(self.source.path, self.record)
+            status, size = Status.COPIED, self.source.size
         try:
             storage.publish(storage.stage(self.target, pieces, self.source.path, self.stamp), self.target)
         except FileExistsError:

@@ -26,10 +26,8 @@ class Benchmark:
     @property
     def measured(self) -> int:
         """The number of files."""
-        images = {row.image for row in self.sweep.measurements} | {
-            row.image for row in self.exact.measurements
-        }
-        return len(images | {row.image for row in self.recompression.packings})
+        parts = self.sweep.measurements, self.exact.measurements, self.recompression.packings
+        return len({row.image for rows in parts for row in rows})
 
 
 def run_benchmark(

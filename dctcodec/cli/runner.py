@@ -27,7 +27,7 @@ class Runner:
     as_json: bool
     dry_run: bool = False
 
-    def run_tree(self, walk: Callable[[bool], AbstractContextManager[Steps]]) -> Summary:
+    def run_tree(self, walk: Callable[[bool], AbstractContextManager[Steps]]) -> None:
         """`walk` is told whether it is a dry run. One is made first if a progress bar needs the totals."""
         sizes = None
         if can_draw() and not self.quiet and not self.dry_run:
@@ -35,7 +35,7 @@ class Runner:
                 sizes = self.measure(steps)
         with walk(self.dry_run) as steps:
             summary = self._run(steps, sizes, alone=False)
-        return _exit_on_failure(summary)
+        _exit_on_failure(summary)
 
     def measure(self, steps: Steps, alone: bool = False) -> list[int]:
         """The size of each job."""
@@ -47,9 +47,11 @@ class Runner:
                     sizes.append(step.source.size)
         return sizes
 
-    def run(self, steps: Steps, sizes: list[int] | None, alone: bool = False) -> Summary:
-        """Exits with status 1 if any file failed. `sizes` are those of the jobs, if they are known."""
-        return _exit_on_failure(self._run(steps, sizes, alone))
+    def run(self, steps: Steps, sizes: list[int], alone: bool) -> Summary:
+        """Exits with status 1 if any file failed. `sizes` are those of the jobs."""
+        summary = self._run(steps, sizes, alone)
+        _exit_on_failure(summary)
+        return summary
 
     def _run(self, steps: Steps, sizes: list[int] | None, alone: bool) -> Summary:
         files = None if sizes is None or self.dry_run else len(sizes)
@@ -89,10 +91,9 @@ class Runner:
             report.forecast(forecast.estimates(), self.jobs or usable_cores())
 
 
-def _exit_on_failure(summary: Summary) -> Summary:
+def _exit_on_failure(summary: Summary) -> None:
     if summary.failures:
         raise click.exceptions.Exit(1)
-    return summary
 
 
 def _jobs_among(steps: Steps, report: OutcomePrinter) -> Iterator[Job]:

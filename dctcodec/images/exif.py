@@ -10,7 +10,7 @@ from typing import Literal
 from dctcodec.errors import LimitExceeded
 from dctcodec.limits import MAX_METADATA_BYTES
 
-BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, UTF8 = 1, 2, 3, 4, 5, 7, 129
+BYTE, ASCII, LONG, UNDEFINED, UTF8 = 1, 2, 4, 7, 129
 EXIF, GPS, INTEROPERABILITY = 0x8769, 0x8825, 0xA005
 CHILDREN = {None: (EXIF, GPS), EXIF: (INTEROPERABILITY,)}
 """The tags that point to further directories, by the tag of the directory that holds them."""

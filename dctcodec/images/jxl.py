@@ -48,9 +48,7 @@ def read(data: bytes, request: Request) -> Picture:
     metadata = Metadata(
         exif=exif[4 + int.from_bytes(exif[:4]) :], xmp=found.get(b"xml ", b""), png=colour or ()
     )
-    if (
-        header.colour.has_profile and b"jbrd" in found
-    ):  # a recompressed JPEG, in which the profile can be read
+    if header.colour.has_profile and b"jbrd" in found:  # a recompressed JPEG, whose profile can be read
         with pillow.open_jpeg(bytes(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1))) as original:
             metadata = replace(metadata, icc_profile=pillow.from_info(original.info).icc_profile)
     others = [extras.GAIN_MAP] * (b"jhgm" in found)
