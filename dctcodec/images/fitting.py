@@ -8,6 +8,9 @@ import numpy as np
 from dctcodec.images.formats import Format
 from dctcodec.images.picture import Picture, bands
 
+PROFILE_DROPPED = "the ICC profile is dropped: it does not describe the new channels"
+"""The one loss in fitting that is not of samples."""
+
 _LUMA = np.array([19595, 38470, 7471], np.uint32)
 """The weights of Rec. 601, as Pillow has them. They sum to 2¹⁶."""
 
@@ -27,7 +30,7 @@ def fit(picture: Picture, format: Format, losses: list[str]) -> Picture:
     if picture.mode in format.modes:
         return picture
     if picture.metadata.icc_profile:
-        losses.append("the ICC profile is dropped: it does not describe the new channels")
+        losses.append(PROFILE_DROPPED)
         picture = replace(picture, metadata=picture.metadata.without(["icc_profile"]))
     if "RGB" in format.modes:
         return picture.with_samples(picture.samples.repeat(3, axis=2), picture.alpha)

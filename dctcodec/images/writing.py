@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dctcodec.errors import Error, Unsupported, explain
 from dctcodec.images import orientation
-from dctcodec.images.fitting import fit
+from dctcodec.images.fitting import PROFILE_DROPPED, fit
 from dctcodec.images.formats import AVIF, DEEP_AVIF, JPEG, PNG, PNM, TIFF, Format, format_for
 from dctcodec.images.picture import Picture
 
@@ -62,7 +62,7 @@ def _in_a_form_of(format: Format, picture: Picture) -> Picture:
 
 
 def _write_keeping(kept: set[str], picture: Picture, format: Format, losses: tuple[str, ...]) -> ImageFile:
-    exact = not losses
+    exact = set(losses) <= {PROFILE_DROPPED}
     # Nothing is lost with `maxval`: the samples are at full range.
     dropped = [name for name in picture.metadata.names() if name not in kept and name != "maxval"]
     if dropped:

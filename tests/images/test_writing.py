@@ -179,3 +179,9 @@ def test_a_pfm_holds_floats_from_0_to_1():
 def test_the_resolution_turns_with_the_pixels():
     written = write_image(picture(metadata=replace(METADATA, exif=exif(6)[6:])), format_for(".bmp"))
     assert opened(written.data).info["dpi"] == pytest.approx((127, 254), abs=0.1)
+
+
+def test_samples_are_exact_though_a_profile_for_grey_is_dropped():
+    written = write_image(Picture(ramp(1)[..., None], metadata=Metadata(icc_profile=ICC)), format_for(".ppm"))
+    assert "ICC profile" in written.losses[0]
+    assert written.exact
