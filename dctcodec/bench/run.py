@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from dctcodec.bench.exact import ExactRun, run_exact
 from dctcodec.bench.folder import Skipped, Source
-from dctcodec.bench.lossless import Recompression, run_recompression
 from dctcodec.bench.lossy import Plan, Sweep, run_sweep
+from dctcodec.bench.recompression import Recompression, run_recompression
 from dctcodec.bench.request import BadRequest, Request
 
 
@@ -26,10 +26,8 @@ class Benchmark:
     @property
     def measured(self) -> int:
         """The number of files."""
-        images = {row.image for row in self.sweep.measurements} | {
-            row.image for row in self.exact.measurements
-        }
-        return len(images | {row.image for row in self.recompression.packings})
+        parts = self.sweep.measurements, self.exact.measurements, self.recompression.packings
+        return len({row.image for rows in parts for row in rows})
 
 
 def run_benchmark(
