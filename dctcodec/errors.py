@@ -34,6 +34,11 @@ def needs_upgrade(finding: str) -> Unsupported:
     return Unsupported(f"{finding}: it needs a newer dctcodec")
 
 
+def needs_package(work: str, error: ModuleNotFoundError) -> Unsupported:
+    """For a dependency that cannot be installed everywhere."""
+    return Unsupported(f"{work} needs the package {error.name}, which is not installed")
+
+
 def explain(error: BaseException, subject: str | None = None) -> str:
     """Any exception's cause in one line, for the command. A system error names its file, unless `subject`."""
     if isinstance(error, MemoryError):

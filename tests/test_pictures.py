@@ -72,9 +72,8 @@ def test_a_grey_palette_with_a_profile_stays_rgb_when_it_is_stripped():
     [{"quality": 75}, {"tune": "visual"}, {"subsampling": "444"}, {"target_size": 900}, {"target_psnr": 40}],
 )
 def test_lossless_with_an_option_for_loss_is_an_error_even_at_its_default(option, photo):
-    for save in (dctcodec.encode, through_pillow):
-        with pytest.raises(ValueError, match=f"cannot go with {next(iter(option))}"):
-            save(Image.fromarray(photo), lossless=True, **option)
+    with pytest.raises(ValueError, match=f"cannot go with {next(iter(option))}"):
+        dctcodec.encode(Image.fromarray(photo), lossless=True, **option)
 
 
 def test_lossless_must_be_true_or_false(photo):

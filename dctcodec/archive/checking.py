@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from dctcodec import codec
 from dctcodec.archive import headers
 from dctcodec.archive.copies import check_size, checked_blocks
-from dctcodec.archive.entries import Entry, read_folder
+from dctcodec.archive.entries import LOST_LIST, Entry, has_lost_its_list, read_folder
 from dctcodec.archive.lists import FolderList, Kind, Record
-from dctcodec.archive.names import LIST, LOCK, REPLACED
+from dctcodec.archive.names import LIST, REPLACED
 from dctcodec.batch.job import Job
 from dctcodec.batch.outcome import Outcome, Status
 from dctcodec.batch.sources import failure
@@ -36,19 +36,17 @@ class Check(Job):
         return Outcome(self.source.path, Status.VERIFIED, input_bytes=self.source.size)
 
 
-def checks(folder: str, max_pixels: int, had_list: bool = False) -> Iterator[Check | Outcome]:
+def checks(folder: str, max_pixels: int, in_parents_list: bool = False) -> Iterator[Check | Outcome]:
     """For a folder of an archive and all below it, with the versions that were set aside."""
     try:
         listed = FolderList(folder)
-        had_list = had_list or os.path.exists(os.path.join(folder, LOCK))
-        if had_list and not listed.exists and set(os.listdir(folder)) - {LOCK}:
-            reason = "the list is missing, so this folder's copies cannot be checked"
-            yield Outcome(os.path.join(folder, LIST), Status.FAILED, reason=reason)
+        if has_lost_its_list(folder, listed, in_parents_list):
+            yield Outcome(os.path.join(folder, LIST), Status.FAILED, reason=LOST_LIST)
         for entry in read_folder(folder, listed):
             if isinstance(entry, Outcome):
                 yield entry
             elif entry.kind is Kind.FOLDER:
-                yield from checks(entry.path, max_pixels, had_list=entry.record is not None)
+                yield from checks(entry.path, max_pixels, in_parents_list=entry.record is not None)
             else:
                 yield _check(entry, max_pixels)
     except (Error, OSError) as error:

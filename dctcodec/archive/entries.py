@@ -16,6 +16,8 @@ from dctcodec.batch.storage import is_temporary
 from dctcodec.batch.twins import fold
 from dctcodec.errors import Damaged, Error
 
+LOST_LIST = "the list is missing, so this folder's copies cannot be checked"
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -54,6 +56,11 @@ class Entry:
 def is_archive(folder: str) -> bool:
     """Or a folder of one."""
     return any(os.path.lexists(os.path.join(folder, name)) for name in (LIST, LOCK))
+
+
+def has_lost_its_list(folder: str, listed: FolderList, in_parents_list: bool) -> bool:
+    had_one = in_parents_list or os.path.exists(os.path.join(folder, LOCK))
+    return had_one and not listed.exists and bool(set(os.listdir(folder)) - {LOCK})
 
 
 def kind_of(status: os.stat_result) -> Kind:

@@ -10,8 +10,10 @@ from dctcodec import codec
 from dctcodec.archive import folders
 from dctcodec.archive.copies import check_size, checked_blocks
 from dctcodec.archive.entries import (
+    LOST_LIST,
     Entry,
     archive_root,
+    has_lost_its_list,
     kind_of,
     read_folder,
     refuse_swapped,
@@ -19,6 +21,7 @@ from dctcodec.archive.entries import (
     unlisted_names,
 )
 from dctcodec.archive.lists import FolderList, Kind, Record
+from dctcodec.archive.names import LIST
 from dctcodec.batch import storage
 from dctcodec.batch.attributes import Stamp, copy_link_attributes, stamp_of
 from dctcodec.batch.job import Job
@@ -82,6 +85,10 @@ class _Walk:
 
     def folder(self, folder: Entry, target: str) -> Steps:
         listed = FolderList(folder.path)
+        if has_lost_its_list(folder.path, listed, folder.record is not None):
+            yield Outcome(
+                os.path.join(folder.path, LIST), Status.SKIPPED, reason="missing", warnings=(LOST_LIST,)
+            )
         names = {*listed, *unlisted_names(folder.path, listed)}
         if self._open_folders:
             stamp = listed.own.stamp if listed.own else stamp_of(folder.status)

@@ -30,7 +30,7 @@ def copy_attributes(source: str, target: str, stamp: Stamp | None = None) -> Non
     """Make `target` like `source`, but for `stamp`. What cannot be set is left: FAT has no owners."""
     status = os.stat(source)
     mode, mtime_ns = stamp or stamp_of(status)
-    if sys.platform == "linux":
+    if sys.platform == "linux" and hasattr(os, "listxattr"):  # Python may lack it with musl
         with suppress(OSError):
             for name in os.listxattr(source):
                 with suppress(OSError):

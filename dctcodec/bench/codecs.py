@@ -3,9 +3,9 @@
 import io
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any, ClassVar
 
-import imagecodecs
 import numpy as np
 import PIL
 from PIL import AvifImagePlugin, Image, features
@@ -155,6 +155,10 @@ class Avif(_PillowCodec):
 
 
 def libjxl_version() -> str | None:
+    if not find_spec("imagecodecs"):
+        return None
+    import imagecodecs
+
     if not imagecodecs.JPEGXL.available:
         return None
     return f"{imagecodecs.jpegxl_version()}, imagecodecs {imagecodecs.__version__}"
@@ -174,9 +178,13 @@ class JpegXl(Codec):
         return libjxl_version()
 
     def encode(self, pixels: Pixels, quality: int) -> bytes:
+        import imagecodecs
+
         return bytes(
             imagecodecs.jpegxl_encode(pixels, quality, effort=self.effort, lossless=False, numthreads=1)
         )
 
     def decode(self, data: bytes) -> Pixels:
+        import imagecodecs
+
         return imagecodecs.jpegxl_decode(data, numthreads=1)

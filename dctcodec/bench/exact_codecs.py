@@ -4,7 +4,6 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
-import imagecodecs
 import numpy as np
 
 import dctcodec
@@ -85,7 +84,11 @@ class ExactJpegXl(ExactCodec):
         return libjxl_version()
 
     def encode(self, pixels: Pixels) -> bytes:
+        import imagecodecs
+
         return bytes(imagecodecs.jpegxl_encode(pixels, lossless=True, effort=self.effort, numthreads=1))
 
     def decode(self, data: bytes) -> Pixels:
+        import imagecodecs
+
         return imagecodecs.jpegxl_decode(data, numthreads=1)

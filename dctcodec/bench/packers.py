@@ -4,8 +4,6 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from importlib import metadata
 
-import imagecodecs
-
 import dctcodec
 from dctcodec.bench.codecs import Contestant, libjxl_version
 
@@ -70,7 +68,11 @@ class JpegXlPacker(Packer):
         return libjxl_version()
 
     def pack(self, jpeg: bytes) -> bytes:
+        import imagecodecs
+
         return bytes(imagecodecs.jpegxl_encode_jpeg(jpeg, numthreads=1))
 
     def unpack(self, data: bytes) -> bytes:
+        import imagecodecs
+
         return bytes(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1))

@@ -8,7 +8,7 @@ from dctcodec.batch.conversion import Placement
 from dctcodec.batch.decoding import Decode
 from dctcodec.cli.batch import FileRunner
 from dctcodec.cli.options import batch_options, output_options
-from dctcodec.cli.terminal import usage_errors
+from dctcodec.cli.terminal import complain, usage_errors
 from dctcodec.images.writing import format_for
 
 
@@ -49,7 +49,20 @@ def decode(
     Examples:
       dctcodec decode photo.jpg.dct
       dctcodec decode scan.dct -o scan.tif
-      dctcodec decode -r Archive -o Photos
+      dctcodec decode -r Packed -o Photos
     """
     runner = FileRunner(**options)
-    runner.carry_out(runner.plan(Decode(extension, max_pixels), Placement(output, overwrite, skip_existing)))
+    placement = Placement(output, overwrite, skip_existing)
+    archives: list[str] = []
+
+    def note_archive(folder: str) -> bool:
+        from dctcodec.archive.entries import is_archive
+
+        if is_archive(folder):
+            archives.append(folder)
+        return False
+
+    worklist = runner.plan(Decode(extension, max_pixels), placement, note_archive)
+    if archives:
+        complain(f"{archives[0]}: warning: this is an archive, and only restore gives back its copied files")
+    runner.carry_out(worklist)

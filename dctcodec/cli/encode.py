@@ -50,7 +50,7 @@ _PIXEL_OPTIONS = (*LOSSY_SETTINGS, "strip", "frame")
 @click.option(
     "--subsampling",
     type=click.Choice(list(SUBSAMPLINGS)),
-    help="Lossy: the chroma resolution.  [default: by tune]",
+    help="Lossy: the chroma resolution.  [default: by tune and image]",
 )
 @click.option("--strip", is_flag=True, help="Drop all metadata, the colour profile too. Not of JPEGs.")
 @click.option("--frame", type=WholeNumber(0), help="The frame or page to take, from 0.")
@@ -70,7 +70,7 @@ def encode(context: click.Context, /, **options: Any) -> None:
       dctcodec encode photo.jpg
       dctcodec encode portrait.png -q 85 -o portrait.dct
       dctcodec encode --lossless scan.tif
-      dctcodec encode -r Photos -o Archive --skip-existing
+      dctcodec encode -r Photos -o Packed --skip-existing
     """
     given = [
         f"--{name.replace('_', '-')}"

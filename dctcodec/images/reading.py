@@ -4,7 +4,7 @@ import importlib
 import os
 from collections.abc import Callable
 
-from dctcodec.errors import Damaged, Error, Unsupported, explain
+from dctcodec.errors import Damaged, Error, Unsupported, explain, needs_package
 from dctcodec.images import signatures
 from dctcodec.images.picture import FLOAT_SAMPLES, Picture
 from dctcodec.limits import MAX_PIXELS
@@ -44,10 +44,12 @@ def read_image(
     if name in _REFUSALS:
         raise Unsupported(_REFUSALS[name])
     module = "pnm" if pnm.accepts(data) else _READERS.get(name, "others")
-    read: Callable[[bytes, Request], Picture] = importlib.import_module(f"{__package__}.{module}").read
     try:
+        read: Callable[[bytes, Request], Picture] = importlib.import_module(f"{__package__}.{module}").read
         with pillow.own_limits(max_pixels):
             return read(data, Request(frame, max_pixels))
+    except ModuleNotFoundError as error:
+        raise needs_package(f"reading this {name or 'image'}", error) from error
     except (Error, MemoryError, ImportError):
         raise
     except NotImplementedError as error:

@@ -3,7 +3,7 @@
 import importlib
 from dataclasses import dataclass, replace
 
-from dctcodec.errors import Error, Unsupported, explain
+from dctcodec.errors import Error, Unsupported, explain, needs_package
 from dctcodec.images import orientation
 from dctcodec.images.fitting import PROFILE_DROPPED, fit
 from dctcodec.images.formats import AVIF, DEEP_AVIF, JPEG, PNG, PNM, TIFF, Format, format_for
@@ -37,6 +37,8 @@ def write_image(picture: Picture, format: Format) -> ImageFile:
     for kept in (held, *(held - {name} for name in _FRAGILE if name in held), held - set(_FRAGILE)):
         try:
             return _write_keeping(kept, picture, format, tuple(losses))
+        except ModuleNotFoundError as error:
+            raise needs_package(f"writing this image as {format.name}", error) from error
         except (Error, MemoryError, ImportError):
             raise
         except Exception as error:  # Pillow raises a dozen types for what it cannot write

@@ -16,6 +16,17 @@ def test_the_files_alone_are_enough(run, archived):
     assert snapshot("back") == archived
 
 
+def test_a_lost_list_gets_a_warning_since_its_copies_go_unchecked(run, archived):
+    assert "warning" not in run("restore", "arc", "whole").err
+    Path("arc/2024/May", LIST).unlink()
+    assert f"May/{LIST}: warning: the list is missing" in run("restore", "arc", "back").err
+    assert tree("back") == tree("whole")
+
+
+def test_decode_says_once_that_it_is_not_restore(run, archived):
+    assert run("decode", "-r", "arc", "-o", "back", "--quiet").err.count("only restore gives back") == 1
+
+
 def test_the_lists_bring_back_times_and_modes_that_a_careless_copy_lost(run, archived):
     shutil.copytree("arc", "copy", symlinks=True, copy_function=shutil.copyfile)
     run("restore", "copy", "back")

@@ -1,4 +1,4 @@
-"""A second decoder, written from docs/format/ with numpy and the standard library alone."""
+"""A second decoder, which follows docs/format/ with numpy and the standard library alone."""
 
 import numpy as np
 
