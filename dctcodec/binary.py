@@ -1,5 +1,7 @@
 """Integers and byte strings inside a payload."""
 
+from collections.abc import Iterable
+
 from dctcodec.errors import Damaged
 
 _MAX_VARINT_BYTES = 9
@@ -18,6 +20,12 @@ def varint(value: int) -> bytes:
 def sized(data: bytes) -> bytes:
     """`data` behind its length."""
     return varint(len(data)) + data
+
+
+def joined(parts: Iterable[bytes]) -> bytes:
+    """One or more parts, each but the last behind its length."""
+    *first, last = parts
+    return b"".join([*map(sized, first), last])
 
 
 class Reader:
@@ -55,6 +63,10 @@ class Reader:
 
     def rest(self) -> bytes:
         return self.take(self.remaining)
+
+    def split(self, count: int) -> list[bytes]:
+        """The rest, as so many parts that were `joined`."""
+        return [*(self.sized() for _ in range(count - 1)), self.rest()]
 
     def finish(self) -> None:
         if self.remaining:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dctcodec import Damaged
-from dctcodec.binary import Reader, sized, varint
+from dctcodec.binary import Reader, joined, sized, varint
 
 
 def test_varint_puts_the_low_seven_bits_first():
@@ -15,6 +15,12 @@ def test_numbers_and_strings_come_back_in_order(number, data):
     reader = Reader(varint(number) + sized(data) + b"\7rest", "it")
     assert (reader.varint(), reader.sized(), reader.byte(), reader.rest()) == (number, data, 7, b"rest")
     reader.finish()
+
+
+@given(st.lists(st.binary(max_size=200), min_size=1))
+def test_joined_parts_come_back_and_the_last_has_no_length(parts):
+    assert Reader(joined(parts), "it").split(len(parts)) == parts
+    assert joined(parts[:1]) == parts[0]
 
 
 @pytest.mark.parametrize(

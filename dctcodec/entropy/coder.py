@@ -24,8 +24,8 @@ def encode_coefficients(planes: Coefficients, model: Model | Weights, workers: i
         if plane.values.shape != (plane.layout.rows, plane.layout.cols, 64) or plane.values.dtype != np.int16:
             raise ValueError("a plane's values must be int16[rows, cols, 64]")
     least_gain = model.least_comb_gain if isinstance(model, Model) else Model.least_comb_gain
-    *first, last = map_ordered(partial(encode_stripe, _weights(model), least_gain), split(planes), workers)
-    return b"".join([*map(binary.sized, first), last])
+    encode = partial(encode_stripe, _weights(model), least_gain)
+    return binary.joined(map_ordered(encode, split(planes), workers))
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,7 @@ def start_decoding(data: bytes, layouts: Sequence[Layout], model: Model | Weight
     from dctcodec.entropy.stripe_decoder import decode_stripe
 
     weights, stripes = _weights(model), split(planes)
-    parts = binary.Reader(data, "the coefficient data")
-    coded = [*(parts.sized() for _ in stripes[1:]), parts.rest()]
+    coded = binary.Reader(data, "the coefficient data").split(len(stripes))
     waits = crew.start(lambda i: decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)))
     return Decoding(planes, list(zip(stripe_rows(layouts), waits, strict=True)))
 

@@ -20,8 +20,9 @@ class Streams:
     flushed: bytes
 
     def __bytes__(self) -> bytes:
-        return b"".join([*map(binary.sized, self.words), self.flushed])
+        return binary.joined([*self.words, self.flushed])
 
     @classmethod
     def read(cls, reader: binary.Reader, count: int) -> Self:
-        return cls(tuple(reader.sized() for _ in range(count)), reader.rest())
+        *words, flushed = reader.split(count + 1)
+        return cls(tuple(words), flushed)

@@ -24,8 +24,7 @@ _ON_LATTICES = b"\x01"
 def decode_coefficients(data: bytes, planes: Coefficients, model: Model, workers: int) -> None:
     """Fill in `planes`."""
     weights, stripes = shipped_weights(model), _stripes(planes)
-    parts = binary.Reader(data, "the coefficient data")
-    coded = [*(parts.sized() for _ in stripes[1:]), parts.rest()]
+    coded = binary.Reader(data, "the coefficient data").split(len(stripes))
     list(map_ordered(lambda i: _decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)), workers))
 
 

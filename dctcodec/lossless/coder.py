@@ -44,8 +44,8 @@ def encode_samples(samples: Samples, model: Model, workers: int = 1, *, maybe_ph
         return encode_stripe(model, region, maybe_photo)
 
     parts = _stripes(samples, stripe_bits)
-    *first, last = map_ordered(encode, parts, _affordable(workers, parts))
-    return b"".join([bytes([stripe_bits + _ONCE * once]), write_maps(maps), *map(binary.sized, first), last])
+    coded = binary.joined(map_ordered(encode, parts, _affordable(workers, parts)))
+    return b"".join([bytes([stripe_bits + _ONCE * once]), write_maps(maps), coded])
 
 
 def decode_samples(
@@ -58,7 +58,7 @@ def decode_samples(
     maps = read_maps(source, 1 if once else shape[2], (1 << depth) - 1)
     samples: Samples = np.empty(shape, f"u{depth // 8}")
     parts = _stripes(_lying(samples), stripe_bits)
-    coded = [*(source.sized() for _ in parts[1:]), source.rest()]
+    coded = source.split(len(parts))
 
     def decode(index: int) -> None:
         region = _blank_region(parts[index], maps)

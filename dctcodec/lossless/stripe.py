@@ -60,12 +60,7 @@ def encode_with(network: PhotoNetwork, region: Region, tiles: Tiles) -> bytes:
         return bytes([Tools.GRAPHICS]) + encode_graphics(region.samples, region.tops, None)
     mask = compress(np.packbits(tiles, axis=1, bitorder="little").tobytes())
     graphics = encode_graphics(region.samples, region.tops, tiles)
-    return (
-        bytes([Tools.BOTH])
-        + binary.sized(mask)
-        + binary.sized(graphics)
-        + encode_photo(network, region, tiles)
-    )
+    return bytes([Tools.BOTH]) + binary.joined([mask, graphics, encode_photo(network, region, tiles)])
 
 
 def decode_stripe(network: PhotoNetwork, data: bytes, region: Region) -> None:

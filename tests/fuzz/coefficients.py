@@ -48,11 +48,10 @@ def fresh_case(random):
     model = random.choice(list(MODEL_BY_NAME.values()), p=[0.3, 0.3, 0.3, 0.1])
     rows, cols = (2 ** random.uniform(0, [5, 3.5])).astype(int).tolist()
     planes = tuple(random_plane(random, rows, cols) for _ in range(random.integers(1, 5)))
-    *first, last = (
+    data = binary.joined(
         encode_with(random_tools(random, planes), shipped_weights(model), stripe)
         for stripe in stripes.split(planes)
     )
-    data = b"".join([*map(binary.sized, first), last])
     assert_same_values(decode_coefficients(data, layouts_of(planes), model, 2), planes)
     return data, layouts_of(planes), model
 
