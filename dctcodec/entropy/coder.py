@@ -9,12 +9,12 @@ import numpy as np
 from dctcodec import binary
 from dctcodec.coefficients import MAX_PLANES, Coefficients, Layout, blank_planes
 from dctcodec.entropy.stripes import Rows, split, stripe_rows
-from dctcodec.models.shipped import Weights, shipped_weights
+from dctcodec.models.shipped import shipped_weights
 from dctcodec.parallel import Crew, map_ordered
 from dctcodec.registry import Model
 
 
-def encode_coefficients(planes: Coefficients, model: Model | Weights, workers: int = 1) -> bytes:
+def encode_coefficients(planes: Coefficients, model: Model, workers: int = 1) -> bytes:
     """The layouts are the caller's to keep."""
     # Imported here, so that decoding starts sooner.
     from dctcodec.entropy.stripe_encoder import encode_stripe
@@ -23,8 +23,7 @@ def encode_coefficients(planes: Coefficients, model: Model | Weights, workers: i
     for plane in planes:
         if plane.values.shape != (plane.layout.rows, plane.layout.cols, 64) or plane.values.dtype != np.int16:
             raise ValueError("a plane's values must be int16[rows, cols, 64]")
-    least_gain = model.least_comb_gain if isinstance(model, Model) else Model.least_comb_gain
-    encode = partial(encode_stripe, _weights(model), least_gain)
+    encode = partial(encode_stripe, shipped_weights(model), model.least_comb_gain)
     return binary.joined(map_ordered(encode, split(planes), workers))
 
 
@@ -48,28 +47,24 @@ class Decoding:
 
 
 def decode_coefficients(
-    data: bytes, layouts: Sequence[Layout], model: Model | Weights, workers: int = 1
+    data: bytes, layouts: Sequence[Layout], model: Model, workers: int = 1
 ) -> Coefficients:
     with Crew(workers) as crew:
         return start_decoding(data, layouts, model, crew).finish()
 
 
-def start_decoding(data: bytes, layouts: Sequence[Layout], model: Model | Weights, crew: Crew) -> Decoding:
+def start_decoding(data: bytes, layouts: Sequence[Layout], model: Model, crew: Crew) -> Decoding:
     _check(layouts)
     planes = blank_planes(layouts)
-    if isinstance(model, Model) and model.decode_only:
+    if model.decode_only:
         model.import_code().decode_coefficients(data, planes, model, crew.workers)
         return Decoding(planes)
     from dctcodec.entropy.stripe_decoder import decode_stripe
 
-    weights, stripes = _weights(model), split(planes)
+    weights, stripes = shipped_weights(model), split(planes)
     coded = binary.Reader(data, "the coefficient data").split(len(stripes))
     waits = crew.start(lambda i: decode_stripe(weights, coded[i], stripes[i]), range(len(stripes)))
     return Decoding(planes, list(zip(stripe_rows(layouts), waits, strict=True)))
-
-
-def _weights(model: Model | Weights) -> Weights:
-    return shipped_weights(model) if isinstance(model, Model) else model
 
 
 def _check(layouts: Sequence[Layout]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dctcodec.arrays import Arrays
-from dctcodec.entropy import encode_coefficients
+from dctcodec.entropy.stripe_encoder import encode_stripe
 from dctcodec.errors import Unsupported
 from dctcodec.lossless.photo.tool import PhotoNetwork, encode_photo, network_from_arrays, shipped_network
 from dctcodec.models.network import Network
@@ -104,7 +104,7 @@ def _coded_size(sources: Sequence[TrainingImage], run: TrainingRun, weights: Wei
 
     def coded() -> bytes:
         if not isinstance(weights, Network):
-            return encode_coefficients(corpus.example(), weights)
+            return encode_stripe(weights, MODEL_BY_NAME[run.model].least_comb_gain, corpus.example())
         region = example_region(corpus, random)
         return encode_photo(weights, region, np.ones(region.tile_shape, bool))
 

@@ -6,12 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dctcodec.coefficients import Layout, Plane
-from dctcodec.entropy import encode_coefficients
 from dctcodec.entropy.stripe import Tools
-from dctcodec.entropy.stripe_encoder import encode_with
+from dctcodec.entropy.stripe_encoder import encode_stripe, encode_with
 from dctcodec.models.architecture import DRIFT_LIMIT, Architecture, Order
 from dctcodec.models.learned import weights_from_arrays
-from tests.planes import any_planes, assert_same_values, photo_planes
+from tests.planes import STANDARD, any_planes, assert_same_values, photo_planes
 from tests.reference.coefficients import decode_stripe
 from tests.reference.support import whole_planes
 
@@ -62,7 +61,7 @@ def assert_round_trip(planes, shape, seed, strength, guided=True):
     arrays |= random_network(Architecture("chroma", guided, *shape[:-1], candidates), random, strength)
     weights = weights_from_arrays(arrays)
     assert weights.fits_integers()
-    data = encode_coefficients(planes, weights)
+    data = encode_stripe(weights, STANDARD.least_comb_gain, planes)
     assert_same_values(decode_stripe(data, whole_planes(planes), arrays), planes)
 
 

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from dctcodec.arrays import read_arrays
-from dctcodec.entropy import decode_coefficients, encode_coefficients
+from dctcodec.coefficients import blank_planes
+from dctcodec.entropy import encode_coefficients
+from dctcodec.entropy.stripe import Tools
+from dctcodec.entropy.stripe_decoder import decode_stripe
+from dctcodec.entropy.stripe_encoder import encode_with
 from dctcodec.lossless.photo.fit import fit_channels
 from dctcodec.lossless.photo.tool import encode_photo, network_from_arrays
 from dctcodec.models import paper
@@ -42,8 +46,9 @@ def test_trained_paper_weights_code_a_photo_nearly_as_well_as_the_shipped_ones(r
     result = run("train", "--model", "paper", "--effort", "0.05", folder)
     assert "2 images to fit on, 1 held out" in result.err
     weights, planes = paper.weights_from_arrays(read_arrays("paper.npz")), photo_planes(photo)
-    data = encode_coefficients(planes, weights)
-    assert_same_values(decode_coefficients(data, layouts_of(planes), weights), planes)
+    data, decoded = encode_with(Tools(), weights, planes), blank_planes(layouts_of(planes))
+    decode_stripe(weights, data, decoded)
+    assert_same_values(decoded, planes)
     assert len(data) < 1.2 * len(encode_coefficients(planes, PAPER))
 
 
@@ -82,8 +87,6 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
 @pytest.mark.parametrize("model", ["fast", "standard", "max"])
 def test_the_integer_model_costs_what_training_thought(model, photo):
     torch = pytest.importorskip("torch")
-    from dctcodec.entropy.stripe import Tools
-    from dctcodec.entropy.stripe_encoder import encode_with
     from dctcodec.models.architecture import LINEAR_BITS
     from dctcodec.models.learned import weights_from_arrays
     from dctcodec.training.batch import Batch
