@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from dctcodec.binary import Reader, varint
 from dctcodec.errors import Damaged
-from dctcodec.pixels.header import TUNE_CODES, read_shape, write_shape
+from dctcodec.pixels.header import read_shape, tune_code, tune_name, write_shape
 
 HEADER_KIND, SAMPLES_KIND = "L", "E"
 KINDS = frozenset({HEADER_KIND, SAMPLES_KIND})
@@ -29,7 +29,7 @@ class ExactHeader:
 
 
 def write_header(header: ExactHeader) -> bytes:
-    tune = next((code for code, name in TUNE_CODES.items() if name == header.tune), 0)
+    tune = tune_code(header.tune) if header.tune else 0
     return b"".join(
         [
             write_shape(header.width, header.height, header.channels, header.depth),
@@ -49,5 +49,5 @@ def read_header(payload: bytes) -> ExactHeader:
         raise Damaged(f"the pixel header gives {channels} channels a palette of {entries} entries")
     if bits > (16 if entries else depth):
         raise Damaged(f"the pixel header gives {bits} bits to a depth of {depth}")
-    asked = (quality, TUNE_CODES.get(tune, "other")) if quality else (None, None)
+    asked = (quality, tune_name(tune)) if quality else (None, None)
     return ExactHeader(width, height, channels, depth, bits or None, entries, bool(has_alpha), *asked)

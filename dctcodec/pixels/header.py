@@ -22,7 +22,7 @@ MIN_UNIT = 16
 _CHANNELS = {1: 1, 3: 3, 4: 4}
 _DEPTHS = {8: 8, 16: 16}
 _SUBSAMPLINGS = {0: "444", 1: "422", 2: "420"}
-TUNE_CODES = {0: "visual", 1: "psnr", 2: "jpeg"}
+_TUNES = {0: "visual", 1: "psnr", 2: "jpeg"}
 _FILTERS = {0: None, 1: "visual", 2: "psnr"}
 
 _T = TypeVar("_T")
@@ -78,7 +78,7 @@ class PixelHeader:
 
 
 def write_header(header: PixelHeader) -> bytes:
-    subsampling, tune = _code(_SUBSAMPLINGS, header.subsampling), _code(TUNE_CODES, header.tune)
+    subsampling, tune = _code(_SUBSAMPLINGS, header.subsampling), tune_code(header.tune)
     parts = [
         write_shape(header.width, header.height, header.channels, header.depth),
         bytes([subsampling, tune, header.quality]),
@@ -105,13 +105,22 @@ def read_shape(reader: Reader) -> tuple[int, int, int, int]:
     return width, height, _read_code(reader, _CHANNELS, "channel count"), _read_code(reader, _DEPTHS, "depth")
 
 
+def tune_code(name: str) -> int:
+    return _code(_TUNES, name)
+
+
+def tune_name(code: int) -> str:
+    """Decoding does not use the tune, so a later version may add some."""
+    return _TUNES.get(code, "other")
+
+
 def read_header(payload: bytes) -> PixelHeader:
     reader = Reader(payload, "the pixel header")
     width, height, channels, depth = read_shape(reader)
     subsampling = _read_code(reader, _SUBSAMPLINGS, "subsampling")
     if channels == 1 and subsampling != "444":
         raise Damaged("the pixel header gives a grey image subsampled chroma")
-    tune, quality = TUNE_CODES.get(reader.byte(), "other"), reader.byte()
+    tune, quality = tune_name(reader.byte()), reader.byte()
     colour = struct.unpack("9b", reader.take(9)) if channels > 1 else ()
     planes = tuple(_read_plane(reader) for _ in range(channels))
     reader.finish()
