@@ -57,7 +57,7 @@ def decode(container: Container, max_pixels: int, workers: int) -> Picture:
     check_pixels(header.width, header.height, max_pixels)
     kept, opacity = read_metadata(container), _decode_alpha(container, header, workers)
     if not isinstance(header, ExactHeader):
-        return Picture(pixels.decode_samples(container, max_pixels, workers), opacity, kept)
+        return Picture(pixels.decode_samples(container, header, workers), opacity, kept)
     from dctcodec.lossless.chunks import decode_exact
 
     picture = decode_exact(container, header, workers)
@@ -94,6 +94,8 @@ def encode(picture: Picture, settings: pixels.Settings, workers: int) -> Chunks:
         if picture.inexact:
             raise Unsupported(f"the image cannot be kept without loss: {picture.inexact}")
         return forms.exact(model, None, None)
+    from dctcodec.pixels.targets import fit_size, quantize_as
+
     may_be_exact = settings.tune != "jpeg"
     if (target := settings.target_size) is not None:
         if may_be_exact and _may_be_under(picture, target):
@@ -101,8 +103,8 @@ def encode(picture: Picture, settings: pixels.Settings, workers: int) -> Chunks:
             if file_size(chunks) <= target:
                 return chunks
         extras = forms.lossy_extras(model)
-        return pixels.encode_samples(picture.samples, settings, workers, extras) + extras
-    image = pixels.quantize_as(picture.samples, settings, workers)
+        return fit_size(picture.samples, settings, workers, target, extras) + extras
+    image = quantize_as(picture.samples, settings, workers)
 
     @cache
     def lossy(model: Model) -> Chunks:

@@ -1,10 +1,13 @@
-"""The lossy path: samples to quantized coefficients, and back."""
+"""The lossy path: samples to quantized coefficients, and back.
+
+Encoding starts in `targets`, which is not imported here, so that decoding starts sooner.
+"""
 
 from dctcodec.native import prefer_avx2
 
 prefer_avx2(__path__)
 
-from dctcodec.pixels.chunks import KINDS, check_samples, decode_samples, describe, encode_samples, quantize_as  # noqa: E402
+from dctcodec.pixels.chunks import KINDS, check_samples, decode_samples, describe  # noqa: E402
 from dctcodec.pixels.header import PixelHeader  # noqa: E402
 from dctcodec.pixels.settings import SUBSAMPLINGS, TUNES, Settings  # noqa: E402
 
@@ -17,6 +20,4 @@ __all__ = [
     "check_samples",
     "decode_samples",
     "describe",
-    "encode_samples",
-    "quantize_as",
 ]

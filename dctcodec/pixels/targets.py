@@ -1,4 +1,4 @@
-"""Encoding to a size or a PSNR."""
+"""Encoding to a quality, a PSNR or a size. A target that no quality meets raises `Unsupported`."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,6 +14,7 @@ from dctcodec.pixels.decoder import bands, reconstruct_band
 from dctcodec.pixels.encoder import Quantized, quantize_samples
 from dctcodec.pixels.search import HIGHEST, LOWEST, Trial, is_within, nearest, search
 from dctcodec.pixels.settings import Settings
+from dctcodec.pixels.used_range import tune_for
 
 _SIZE_SLACK = 10 * math.log10(0.99)
 _PSNR_SLACK = 0.05
@@ -21,9 +22,19 @@ _PSNR_SLACK = 0.05
 _T = TypeVar("_T")
 
 
+def quantize_as(samples: Samples, settings: Settings, workers: int) -> Quantized:
+    """At the PSNR of the settings, or else their quality."""
+    if settings.target_psnr is not None:
+        return _fit_psnr(samples, settings, workers, settings.target_psnr)
+    tune = tune_for(samples, settings.tune)
+    return quantize_samples(samples, tune, settings.quality, settings.subsampling, workers)
+
+
 def fit_size(
     samples: Samples, settings: Settings, workers: int, target: int, others: Sequence[Chunk]
 ) -> tuple[Chunk, ...]:
+    """The `target` is for the whole file, which also has the `others`."""
+
     def size(chunks: tuple[Chunk, ...]) -> int:
         return file_size((*chunks, *others))
 
@@ -38,7 +49,7 @@ def fit_size(
     return chunks
 
 
-def fit_psnr(samples: Samples, settings: Settings, workers: int, target: float) -> Quantized:
+def _fit_psnr(samples: Samples, settings: Settings, workers: int, target: float) -> Quantized:
     # The trials keep no coefficients: quantizing once more costs less than holding several sets.
     def attempt(subsampling: str | None, quality: float) -> Trial[str]:
         image = quantize_samples(samples, settings.tune, quality, subsampling, workers)

@@ -13,17 +13,22 @@ import dctcodec
 from dctcodec.container import Chunk, Container, file_size
 from dctcodec.entropy import stripes
 from dctcodec.errors import LimitExceeded, Unsupported
-from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings, decode_samples, describe, encode_samples
+from dctcodec.pixels import SUBSAMPLINGS, TUNES, Settings, check_samples, decode_samples, describe
+from dctcodec.pixels.targets import fit_size, quantize_as
 from dctcodec.registry import MODEL_BY_NAME
 
 
 def encode(samples, workers=1, others=(), **options):
     settings = Settings(**options)
-    return Container(MODEL_BY_NAME[settings.model], encode_samples(samples, settings, workers, others))
+    if settings.target_size:
+        chunks = fit_size(samples, settings, workers, settings.target_size, others)
+    else:
+        chunks = quantize_as(samples, settings, workers).chunks(settings.model, workers)
+    return Container(MODEL_BY_NAME[settings.model], chunks)
 
 
 def decode(container):
-    return decode_samples(container, max_pixels=10**6)
+    return decode_samples(container, describe(container))
 
 
 def size(container):
@@ -168,9 +173,9 @@ def test_an_image_that_comes_back_exactly_meets_any_psnr():
 
 def test_too_many_pixels_are_refused(photo):
     with pytest.raises(LimitExceeded, match="128x96"):
-        decode_samples(encode(photo), max_pixels=128 * 96 - 1)
+        dctcodec.decode(dctcodec.encode(photo), max_pixels=128 * 96 - 1)
     with pytest.raises(LimitExceeded, match="a side"):
-        encode(np.zeros((1, 2**20 + 1, 1), np.uint8))
+        check_samples(np.zeros((1, 2**20 + 1, 1), np.uint8))
 
 
 @pytest.mark.parametrize(
@@ -178,7 +183,7 @@ def test_too_many_pixels_are_refused(photo):
 )
 def test_other_arrays_are_refused(samples):
     with pytest.raises(ValueError, match=r"samples must be|no pixels"):
-        encode(samples)
+        check_samples(samples)
 
 
 def test_the_nearest_size_is_that_of_the_whole_file(photo):
