@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from dctcodec.entropy.tables import shipped_tables
 
-Block = cython.struct(exact=cython.float[64], weight=cython.float[64])
+Block = cython.struct(unrounded=cython.float[64], weight=cython.float[64])
 # A value to try in each lane.
 Option = cython.struct(value=cython.short[16], rank=cython.short[16])
 
@@ -28,7 +28,7 @@ Option = cython.struct(value=cython.short[16], rank=cython.short[16])
 @cython.final
 @cython.cclass
 class Chooser(Channel):
-    """For one plane; `quantize.Exact` explains the arguments. Costs are in bits.
+    """For one plane; `quantize.Unquantized` explains the arguments. Costs are in bits.
 
     A block goes on while anything in it could round to a value other than zero. At its end, the stop that
     would have cost least is taken after all, before any other block has seen it.
@@ -76,7 +76,7 @@ class Chooser(Channel):
             block: cython.p_const_float = cython.address(self._plane[front.row[lane], front.col[lane], 0])
             end: cython.int = 0
             for k in range(64):
-                self._blocks[lane].exact[k], self._blocks[lane].weight[k] = (
+                self._blocks[lane].unrounded[k], self._blocks[lane].weight[k] = (
                     min(max(block[k], -32767), 32766),
                     0,
                 )
@@ -117,7 +117,7 @@ class Chooser(Channel):
         values: vec.Vectors,
     ) -> cython.void:
         lanes: LaneList = listed(live)
-        # The two values around the exact one; and zero, if it is next.
+        # The two values around the unrounded one; and zero, if it is next.
         tried = cython.declare(Option[3])
         vec.store(tried[2].value, vec.splat(0))
         i: cython.Py_ssize_t
@@ -126,8 +126,8 @@ class Chooser(Channel):
         lane: cython.Py_ssize_t
         for i in range(values.count):
             for lane in range(16):
-                below: cython.int = cython.cast(cython.int, self._blocks[lane].exact[k + i])
-                tried[0].value[lane] = below - (below > self._blocks[lane].exact[k + i])
+                below: cython.int = cython.cast(cython.int, self._blocks[lane].unrounded[k + i])
+                tried[0].value[lane] = below - (below > self._blocks[lane].unrounded[k + i])
             vec.store(tried[1].value, vec.add(vec.load(tried[0].value), vec.splat(1)))
             for option in range(3):
                 rank: vec.Vector = rank_of(
@@ -152,7 +152,7 @@ class Chooser(Channel):
                     cost += (
                         self._blocks[lane].weight[k + i]
                         * value
-                        * (value - 2 * self._blocks[lane].exact[k + i])
+                        * (value - 2 * self._blocks[lane].unrounded[k + i])
                     )
                     if option == 0 or cost < least:
                         best, least = value, cost

@@ -24,17 +24,17 @@ from dctcodec.pixels.header import (
     write_header,
 )
 from dctcodec.pixels.masking import Floats, calmness
-from dctcodec.pixels.quantize import Exact, choose_values
+from dctcodec.pixels.quantize import Unquantized, choose_values
 from dctcodec.pixels.resample import downsample
 from dctcodec.pixels.settings import SUBSAMPLINGS
 from dctcodec.pixels.subsampling import choose_subsampling
 from dctcodec.pixels.tables import QUALITY_ONE, JpegTable
 from dctcodec.pixels.transform import forward_dct
-from dctcodec.pixels.tunes import FITTED, PlaneRecipe, Tune, plane_recipe
+from dctcodec.pixels.tunes import FITTED, PlaneQuantizer, Tune, plane_quantizer
 from dctcodec.registry import MODEL_BY_NAME
 
 _LATER_BITS = 1.2
-"""See `Exact.later_bits`."""
+"""See `Unquantized.later_bits`."""
 _PRIOR_COUNT = 64
 """So many imagined coefficients lie on their value, which keeps a few real ones from moving it far."""
 
@@ -74,7 +74,7 @@ def quantize_samples(
         subsampling = "444"
     elif subsampling is None:
         subsampling = choose_subsampling(samples, fitted, quality) if fitted else "420"
-    recipes = [_recipe(fitted, plane, quality, depth, subsampling) for plane in range(channels)]
+    quantizers = [_quantizer(fitted, plane, quality, depth, subsampling) for plane in range(channels)]
     header = PixelHeader(
         width,
         height,
@@ -83,13 +83,13 @@ def quantize_samples(
         tune=fitted.name if fitted else "jpeg",
         quality=round(quality),
         colour=() if channels == 1 else fitted.colour if fitted else YCBCR,
-        planes=tuple(recipe.header for recipe in recipes),
+        planes=tuple(quantizer.header for quantizer in quantizers),
     )
     planes = blank_planes(header.layouts())
     cuts = stripe_rows(header.layouts())
     parts = [samples[8 * rows[0].start : 8 * rows[0].stop] for rows in cuts]
     tails = np.zeros((channels, 2, 2))
-    stripes = map_ordered(partial(_quantize_stripe, header, recipes), parts, workers)
+    stripes = map_ordered(partial(_quantize_stripe, header, quantizers), parts, workers)
     for rows, stripe in zip(cuts, stripes, strict=True):
         tails += stripe.tails
         for plane, part, values in zip(planes, rows, stripe.values, strict=True):
@@ -100,52 +100,54 @@ def quantize_samples(
     return Quantized(replace(header, planes=tuple(headers)), planes)
 
 
-def _recipe(tune: Tune | None, plane: int, quality: float, depth: int, subsampling: str) -> PlaneRecipe:
+def _quantizer(tune: Tune | None, plane: int, quality: float, depth: int, subsampling: str) -> PlaneQuantizer:
     chroma = plane in CHROMA_PLANES
     if tune is None:
-        return PlaneRecipe(PlaneHeader(JpegTable(chroma, round(quality * QUALITY_ONE))))
-    return plane_recipe(tune, plane, quality, depth, math.prod(SUBSAMPLINGS[subsampling]) if chroma else 1)
+        return PlaneQuantizer(PlaneHeader(JpegTable(chroma, round(quality * QUALITY_ONE))))
+    return plane_quantizer(tune, plane, quality, depth, math.prod(SUBSAMPLINGS[subsampling]) if chroma else 1)
 
 
-def _quantize_stripe(header: PixelHeader, recipes: Sequence[PlaneRecipe], samples: Samples) -> _Stripe:
+def _quantize_stripe(header: PixelHeader, quantizers: Sequence[PlaneQuantizer], samples: Samples) -> _Stripe:
     layouts = replace(header, height=len(samples)).layouts()
-    exacts, choices = [], []
+    transformed, costed = [], []
     for index, full in enumerate(split_planes(samples, header.colour)):
         down, across = shrink = header.shrink(index)
         padding = ((0, -full.shape[0] % (8 * down)), (0, -full.shape[1] % (8 * across)))
         plane = downsample(np.pad(full, padding, "edge"), shrink, sharp=header.tune != "jpeg")
-        exact = forward_dct(plane)
-        exact *= np.float32(STEP_ONE) / layouts[index].steps
-        exacts.append(exact)
-        if (weights := recipes[index].weights) is not None:
-            choices.append(_choice(layouts[index], plane, exact, weights))
-    if choices:
-        values = [plane.values for plane in choose_values(choices)]
+        unrounded = forward_dct(plane)
+        unrounded *= np.float32(STEP_ONE) / layouts[index].steps
+        transformed.append(unrounded)
+        if (weights := quantizers[index].weights) is not None:
+            costed.append(_with_costs(layouts[index], plane, unrounded, weights))
+    if costed:
+        values = [plane.values for plane in choose_values(costed)]
     else:
-        values = [np.rint(exact).astype(np.int16) for exact in exacts]
-    return _Stripe(values, np.array([_measure_tails(*pair) for pair in zip(exacts, values, strict=True)]))
+        values = [np.rint(unrounded).astype(np.int16) for unrounded in transformed]
+    return _Stripe(
+        values, np.array([_measure_tails(*pair) for pair in zip(transformed, values, strict=True)])
+    )
 
 
-def _choice(layout: Layout, plane: Floats, exact: Floats, weights: Floats) -> Exact:
+def _with_costs(layout: Layout, plane: Floats, unrounded: Floats, weights: Floats) -> Unquantized:
     shares = np.ones((layout.rows, layout.cols, len(weights)), np.float32)
     if len(weights) > 1:
         shares[..., 1:] = calmness(plane)
-    return Exact(layout, exact, weights, shares, _LATER_BITS)
+    return Unquantized(layout, unrounded, weights, shares, _LATER_BITS)
 
 
-def _measure_tails(exact: Floats, values: NDArray[np.int16]) -> NDArray[np.float64]:
+def _measure_tails(unrounded: Floats, values: NDArray[np.int16]) -> NDArray[np.float64]:
     """For AC values of magnitude 1 and for larger ones: the count, and their summed shortfall."""
     coded = values != 0
     coded[..., 0] = False
     at = np.flatnonzero(coded)
     chosen = values.ravel()[at]
-    beyond = (exact.ravel()[at] - chosen) * np.sign(chosen)
+    beyond = (unrounded.ravel()[at] - chosen) * np.sign(chosen)
     larger = np.abs(chosen) > 1
     return np.array([np.bincount(larger, minlength=2), np.bincount(larger, beyond, minlength=2)], np.float64)
 
 
 def _centroids(tails: NDArray[np.float64]) -> tuple[int, int]:
-    """A value is best decoded as the mean of the exact ones that it stands for."""
+    """A value is best decoded as the mean of the unrounded ones that it stands for."""
     counts, sums = tails
     one, more = np.rint(POINT_ONE * sums / (counts + _PRIOR_COUNT)).clip(-POINT_ONE // 2, POINT_ONE // 2)
     return int(one), int(more)

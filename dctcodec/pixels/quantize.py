@@ -17,7 +17,7 @@ COSTING_MODEL = MODEL_BY_NAME["standard"]
 
 
 @dataclass(frozen=True, eq=False)
-class Exact:
+class Unquantized:
     """A plane before quantization, and what its errors cost.
 
     An error of e steps at position k of a block counts as `(block_weights[block] @ weights[:, k]) * e²` bits.
@@ -34,14 +34,14 @@ class Exact:
     """The charge for each of a value's first two steps, since it widens the distributions after it."""
 
 
-def choose_values(stripe: Sequence[Exact]) -> Coefficients:
+def choose_values(stripe: Sequence[Unquantized]) -> Coefficients:
     """The values of least distortion plus rate, greedily, for the planes of one of `stripe_rows`."""
-    planes = blank_planes([exact.layout for exact in stripe])
-    for index, (exact, plane) in enumerate(zip(stripe, planes, strict=True)):
-        predictor = shipped_weights(COSTING_MODEL).predictor(exact.layout, planes[:index])
+    planes = blank_planes([source.layout for source in stripe])
+    for index, (source, plane) in enumerate(zip(stripe, planes, strict=True)):
+        predictor = shipped_weights(COSTING_MODEL).predictor(source.layout, planes[:index])
         run_plane(
             plane.values,
             predictor,
-            Chooser(exact.values, exact.weights, exact.block_weights, exact.later_bits),
+            Chooser(source.values, source.weights, source.block_weights, source.later_bits),
         )
     return planes

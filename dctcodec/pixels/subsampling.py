@@ -10,7 +10,7 @@ from dctcodec.pixels.colour import Samples, split_planes
 from dctcodec.pixels.header import CHROMA_PLANES
 from dctcodec.pixels.resample import downsample, upsample
 from dctcodec.pixels.transform import forward_dct
-from dctcodec.pixels.tunes import Tune, plane_recipe
+from dctcodec.pixels.tunes import Tune, plane_quantizer
 
 _STRIP_ROWS = 48
 _DEAD_ZONE = np.float32(0.5)
@@ -37,7 +37,7 @@ def _dropped_detail(samples: Samples, tune: Tune, quality: float) -> Iterator[ND
     It comes a strip of one plane at a time, and without the blocks that are sure to lose nothing.
     """
     depth = 8 * samples.itemsize
-    tables = {i: plane_recipe(tune, i, quality, depth, 1).header.table for i in CHROMA_PLANES}
+    tables = {i: plane_quantizer(tune, i, quality, depth, 1).header.table for i in CHROMA_PLANES}
     steps = {index: table.steps() / np.float32(STEP_ONE) for index, table in tables.items()}
     for top in range(0, len(samples), _STRIP_ROWS):
         planes = split_planes(samples[top : top + _STRIP_ROWS], tune.colour)

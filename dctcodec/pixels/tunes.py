@@ -71,13 +71,13 @@ FITTED = {tune.name: tune for tune in (VISUAL, PSNR)}
 
 
 @dataclass(frozen=True, eq=False)
-class PlaneRecipe:
+class PlaneQuantizer:
     header: PlaneHeader
     weights: NDArray[np.float32] | None = None
     """`float32[terms, 64]`, for rate-distortion quantization. Without them, values are rounded."""
 
 
-def plane_recipe(tune: Tune, plane: int, quality: float, depth: int, area: int) -> PlaneRecipe:
+def plane_quantizer(tune: Tune, plane: int, quality: float, depth: int, area: int) -> PlaneQuantizer:
     """`area` is the number of pixels that one sample covers."""
     own = tune.planes[plane % 3]
     scales = tune.scales if depth == 8 else (*tune.scales[:-1], _FINEST_16_BIT_STEP)
@@ -93,9 +93,9 @@ def plane_recipe(tune: Tune, plane: int, quality: float, depth: int, area: int) 
         knots.pop()
     header = PlaneHeader(CurveTable(tuple(knots)), restoration=restoration)
     if quality == 100:
-        return PlaneRecipe(header)
+        return PlaneQuantizer(header)
     weights = np.array([np.interp(np.divide(RADII, side), CURVE_RADII, row) for row in own.weights])
     weights[0] += _ROUNDING_WEIGHT * (max(quality - _FADE_FROM, 0) / (100 - _FADE_FROM)) ** 3
     # The weights make up for the rounding of the steps, so that size moves smoothly with quality.
     weights *= np.square(header.table.steps() / np.interp(RADII, KNOT_RADII, ideal))
-    return PlaneRecipe(header, weights.astype(np.float32))
+    return PlaneQuantizer(header, weights.astype(np.float32))
