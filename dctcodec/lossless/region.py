@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 TILE_BITS = 4
 TILE = 1 << TILE_BITS
+_MOST_PIXELS = 1 << 28
+"""The graphics tool keeps places in 32 bits."""
+
 Tiles = NDArray[np.bool_]
 """A flag for each square of `TILE` pixels a side."""
 
@@ -25,6 +28,8 @@ class Region:
             raise ValueError("samples must be uint16[rows, cols, 1 to 4], with a top for each channel")
         if not samples.size or not samples.flags.c_contiguous:
             raise ValueError("samples must be contiguous, and not empty")
+        if self.pixels > _MOST_PIXELS or not 0 <= min(self.tops) <= max(self.tops) <= 0xFFFF:
+            raise ValueError("a region must be no larger than a stripe, with tops of 16 bits")
 
     @property
     def pixels(self) -> int:
@@ -33,3 +38,7 @@ class Region:
     @property
     def tile_shape(self) -> tuple[int, int]:
         return -(-self.samples.shape[0] // TILE), -(-self.samples.shape[1] // TILE)
+
+    def check_tiles(self, tiles: Tiles) -> None:
+        if tiles.shape != self.tile_shape or tiles.dtype != np.bool_:
+            raise ValueError("there must be a flag for each tile of the region")

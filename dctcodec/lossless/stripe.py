@@ -46,7 +46,7 @@ def _choices(model: Model, region: Region) -> list[Tiles]:
     none, every = np.zeros(region.tile_shape, bool), np.ones(region.tile_shape, bool)
     if region.pixels <= _TRY_ALL_UP_TO:
         return [none, every]
-    tiles = photo_tiles(region.samples, region.tops)
+    tiles = photo_tiles(region)
     if model.tries_all_tools and tiles.any() and not tiles.all():
         return [tiles, none, every] if tiles.mean() > _LEAST_PHOTO_SHARE else [tiles, none]
     return [tiles]
@@ -57,9 +57,9 @@ def encode_with(network: PhotoNetwork, region: Region, tiles: Tiles) -> bytes:
     if tiles.all():
         return bytes([Tools.PHOTO]) + encode_photo(network, region, tiles)
     if not tiles.any():
-        return bytes([Tools.GRAPHICS]) + encode_graphics(region.samples, region.tops, None)
+        return bytes([Tools.GRAPHICS]) + encode_graphics(region, tiles)
     mask = compress(np.packbits(tiles, axis=1, bitorder="little").tobytes())
-    graphics = encode_graphics(region.samples, region.tops, tiles)
+    graphics = encode_graphics(region, tiles)
     return bytes([Tools.BOTH]) + binary.joined([mask, graphics, encode_photo(network, region, tiles)])
 
 
@@ -72,10 +72,10 @@ def decode_stripe(network: PhotoNetwork, data: bytes, region: Region) -> None:
     elif tools == Tools.PHOTO:
         decode_photo(network, source, region, np.ones(region.tile_shape, bool))
     elif tools == Tools.GRAPHICS:
-        decode_graphics(source.rest(), region.samples, region.tops, None)
+        decode_graphics(source.rest(), region, np.zeros(region.tile_shape, bool))
     elif tools == Tools.BOTH:
         tiles = _read_tiles(source.sized(), *region.tile_shape)
-        decode_graphics(source.sized(), region.samples, region.tops, tiles)
+        decode_graphics(source.sized(), region, tiles)
         decode_photo(network, source, region, tiles)
     else:
         raise needs_upgrade(f"a stripe uses the tools {tools}")

@@ -9,7 +9,7 @@ import numpy as np
 from cython.cimports.dctcodec.lossless.graphics.flags import hash_of
 from numpy.typing import NDArray
 
-from dctcodec.lossless.region import TILE
+from dctcodec.lossless.region import TILE, Region, Tiles
 
 _FEW_VALUES = 32
 _SAMPLED_ROWS = 8
@@ -27,34 +27,30 @@ RECENT_BITS = cython.declare(cython.int, 9)
 Patch = cython.struct(check=cython.int, tile=cython.int)
 
 
-def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[np.bool_]:
-    """For `uint16[height, width, channels]`: a flag for each tile of 16x16 pixels."""
-    height, width, _ = samples.shape
-    shape = (-(-height // TILE), -(-width // TILE))
-    if max(tops) < _FEW_VALUES:
+def photo_tiles(region: Region) -> Tiles:
+    shape = region.tile_shape
+    if max(region.tops) < _FEW_VALUES:
         return np.zeros(shape, bool)
-    shares, drawn = _fresh_shares(samples, tops, _SAMPLED_ROWS)
+    shares, drawn = _fresh_shares(region, _SAMPLED_ROWS)
     if np.mean(shares > 0.5) >= _PLAIN_PHOTO or (shares.mean() >= _SMOOTH_PHOTO and drawn < _LEAST_DRAWN):
         return np.ones(shape, bool)
-    shares, _ = _fresh_shares(samples, tops, 1)
+    shares, _ = _fresh_shares(region, 1)
     padded = np.pad(shares, 1, "edge")
     rows = padded[: shape[0]] + padded[1 : shape[0] + 1] + padded[2:]
     around = (rows[:, : shape[1]] + rows[:, 1 : shape[1] + 1] + rows[:, 2:]) / 9
     # The photo tool is poor at the rim of a photo and on a lone icon, and good on a photo's smooth parts.
-    tiles: NDArray[np.bool_] = ((shares > 0.85) & (around > 0.5)) | ((shares > 0.65) & (around > 0.75))
+    tiles: Tiles = ((shares > 0.85) & (around > 0.5)) | ((shares > 0.65) & (around > 0.75))
     return tiles
 
 
-def _fresh_shares(
-    samples: NDArray[np.uint16], tops: tuple[int, ...], step: int
-) -> tuple[NDArray[np.float64], float]:
+def _fresh_shares(region: Region, step: int) -> tuple[NDArray[np.float64], float]:
     """Of each tile's pixels in every `step`-th row; and the share of all those that repeat a steep edge."""
-    height, width, _ = samples.shape
+    height, width, _ = region.samples.shape
     rows = np.minimum(height - np.arange(0, height, TILE), TILE)
     cols = np.minimum(width - np.arange(0, width, TILE), TILE)
     looked_at = np.outer((rows + step - 1) // step, cols)
     counts = np.zeros(1 + looked_at.size, np.int32)
-    drawn = _count_fresh(samples, step, max(tops[0] // 32, _LEAST_JUMP), counts)
+    drawn = _count_fresh(region.samples, step, max(region.tops[0] // 32, _LEAST_JUMP), counts)
     return counts[1:].reshape(looked_at.shape) / looked_at, drawn / int(looked_at.sum())
 
 

@@ -1,6 +1,9 @@
-"""Seeded samples for the graphics tool, as `uint16[height, width, channels]`."""
+"""Seeded samples for the graphics tool, as `uint16[height, width, channels]`, and calls of it."""
 
 import numpy as np
+
+from dctcodec.lossless.graphics.tool import decode_graphics, encode_graphics
+from dctcodec.lossless.region import Region
 
 
 def noise(height, width, tops, seed=0):
@@ -30,3 +33,16 @@ def without(samples, tiles):
     """With zeros in the tiles."""
     height, width, _ = samples.shape
     return samples * ~tiles.repeat(16, 0).repeat(16, 1)[:height, :width, None]
+
+
+def encoded(samples, tops, skipped=None):
+    return encode_graphics(*_arguments(samples, tops, skipped))
+
+
+def decode_into(data, samples, tops, skipped=None):
+    decode_graphics(data, *_arguments(samples, tops, skipped))
+
+
+def _arguments(samples, tops, skipped):
+    region = Region(samples, tops)
+    return region, np.zeros(region.tile_shape, bool) if skipped is None else skipped

@@ -2,10 +2,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dctcodec.lossless.survey import photo_tiles
+from dctcodec.lossless import survey
+from dctcodec.lossless.region import Region
 from tests.lossless.drawings import noise, page
 
 RGB = (255, 255, 255)
+
+
+def photo_tiles(samples, tops):
+    return survey.photo_tiles(Region(samples, tops))
 
 
 def grainy(height, width, tops):

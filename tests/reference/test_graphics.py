@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from dctcodec.lossless.graphics.tool import encode_graphics
-from tests.lossless.drawings import noise, page, some_tiles, without
+from tests.lossless.drawings import encoded, noise, page, some_tiles, without
 from tests.reference.container import Stream
 from tests.reference.graphics import decode_graphics
 
@@ -10,7 +9,7 @@ RGB = (255, 255, 255)
 
 
 def assert_decodes_as_specified(samples, tops, skipped=None):
-    source = Stream(encode_graphics(samples, tops, skipped))
+    source = Stream(encoded(samples, tops, skipped))
     decoded = decode_graphics(source, *samples.shape[:2], tops, skipped)
     np.testing.assert_array_equal(
         decoded, samples if skipped is None else without(samples, skipped), strict=True
@@ -50,7 +49,7 @@ def test_a_wide_stripe_with_tables_of_full_size_decodes_as_specified():
 def test_a_second_stream_decodes_as_specified():
     tops = (65535,) * 4
     samples = noise(40, 42, tops)
-    source = Stream(encode_graphics(samples, tops, None))
+    source = Stream(encoded(samples, tops))
     source.take(source.varint())
     assert not source.at_end()
     assert_decodes_as_specified(samples, tops)

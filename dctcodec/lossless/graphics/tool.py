@@ -9,37 +9,26 @@ import numpy as np
 from cython.cimports.dctcodec.lossless.graphics.flags import Flags, Question, bit_length, choose
 from cython.cimports.dctcodec.lossless.graphics.pixels import Pixels
 from cython.cimports.dctcodec.models.memory import Memory
-from numpy.typing import NDArray
 
-from dctcodec.lossless import region
+from dctcodec.lossless.region import TILE_BITS, Region, Tiles
 
-TILE = cython.declare(cython.int, region.TILE)
+TILE = cython.declare(cython.int, 1 << TILE_BITS)
 # A run that breaks early has looked ahead in vain, so this also bounds the time for a pixel.
 LONGEST_RUN = cython.declare(cython.int, 64)
 # Why a run is to end where it does.
 CHANGE_ABOVE = cython.declare(cython.int, 0)
 NO_ROOM = cython.declare(cython.int, 1)
 CHANGE_IN_COPY = cython.declare(cython.int, 2)
-_MOST_PIXELS = 1 << 28
 
 
-def encode_graphics(
-    samples: NDArray[np.uint16], tops: tuple[int, ...], skipped: NDArray[np.bool_] | None
-) -> bytes:
-    """`samples` is `uint16[height, width, 1 to 4]`, and `tops` has each channel's largest possible value.
-
-    `skipped` marks the tiles of 16x16 pixels that are neither coded nor read.
-    """
-    return _Walk(Flags(None), samples, tops, skipped).code()
+def encode_graphics(region: Region, skipped: Tiles) -> bytes:
+    """The `skipped` tiles are neither coded nor read."""
+    return _Walk(Flags(None), region, skipped).code()
 
 
-def decode_graphics(
-    data: bytes, samples: NDArray[np.uint16], tops: tuple[int, ...], skipped: NDArray[np.bool_] | None
-) -> None:
-    """Fills `samples`, but for the `skipped` tiles. Any `data` gives values within `tops`, or `Damaged`."""
-    if not samples.flags.writeable:
-        raise ValueError("the samples are read-only")
-    _Walk(Flags(bytes(data)), samples, tops, skipped).code()
+def decode_graphics(data: bytes, region: Region, skipped: Tiles) -> None:
+    """Fill in all but the `skipped` tiles. Any `data` gives samples within the tops, or `Damaged`."""
+    _Walk(Flags(bytes(data)), region, skipped).code()
 
 
 @cython.final
@@ -59,23 +48,12 @@ class _Walk:
     _is_run: Question
     _last_break: cython.Py_ssize_t
 
-    def __init__(
-        self,
-        flags: Flags,
-        samples: NDArray[np.uint16],
-        tops: tuple[int, ...],
-        skipped: NDArray[np.bool_] | None,
-    ) -> None:
-        height, width, channels = samples.shape
-        tiles = ((height + TILE - 1) // TILE, (width + TILE - 1) // TILE)
-        skipped = np.zeros(tiles, bool) if skipped is None else np.ascontiguousarray(skipped, bool)
-        if samples.dtype != np.uint16 or height * width > _MOST_PIXELS or skipped.shape != tiles:
-            raise ValueError("the samples must be a stripe of uint16, with a mark for each tile")
-        if not 1 <= len(tops) == channels <= 4 or not 0 <= min(tops) <= max(tops) <= 0xFFFF:
-            raise ValueError("there must be 1 to 4 channels, each with a top of 16 bits")
+    def __init__(self, flags: Flags, region: Region, skipped: Tiles) -> None:
+        region.check_tiles(skipped)
+        height, width, channels = region.samples.shape
         self._flags, self._memory = flags, Memory()
         self._height, self._width, self._channels = height, width, channels
-        self._samples = cython.cast(cython.p_ushort, self._memory.hold(samples))
+        self._samples = cython.cast(cython.p_ushort, self._memory.hold(region.samples))
         self._skipped = cython.cast(cython.p_uchar, self._memory.hold(skipped))
         # Neighbours lie up to 3 to the right, and must come before the pixel even in a narrow stripe.
         self._stride = max(width, 4)
@@ -83,7 +61,7 @@ class _Walk:
         canvas = np.zeros(4 * self._stride + height * width, np.uint64)
         self._canvas = cython.cast(cython.p_ulonglong, self._memory.hold(canvas)) + 4 * self._stride
         size_bits = max((height * width).bit_length(), 12)
-        self._pixels = Pixels(flags, tops, self._stride, size_bits)
+        self._pixels = Pixels(flags, region.tops, self._stride, size_bits)
         self._is_run = flags.question(3, size_bits)
         self._last_break = 0
 

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.lossless.photo.walk import LAG, MARGIN
 from cython.cimports.dctcodec.models.memory import Memory
@@ -22,8 +21,7 @@ TILE_SHIFT = cython.declare(cython.int, TILE_BITS)
 class Walk:
     def __init__(self, region: Region, channels: Sequence[int], tiles: Any) -> None:
         """Over one or three of the region's `channels`, in the `tiles` that are true."""
-        if tiles.shape != region.tile_shape or tiles.dtype != np.bool_:
-            raise ValueError("the tiles do not fit the region")
+        region.check_tiles(tiles)
         self._memory = memory = Memory()
         self._samples = cython.cast(cython.p_ushort, memory.hold(region.samples))
         self._tiles = cython.cast(cython.p_uchar, memory.hold(tiles))

@@ -6,8 +6,7 @@ import pytest
 
 from dctcodec.entropy import words
 from dctcodec.errors import Damaged
-from dctcodec.lossless.graphics.tool import decode_graphics, encode_graphics
-from tests.lossless.drawings import noise, page, some_tiles, without
+from tests.lossless.drawings import decode_into, encoded, noise, page, some_tiles, without
 
 RGB = (255, 255, 255)
 TOPS = [(0,), (1,), (5,), (255,), (65535,), (255, 1), RGB, (31, 0, 1000), (255,) * 4, (65535,) * 4]
@@ -16,12 +15,12 @@ SHAPES = [(1, 1), (1, 300), (300, 1), (40, 2), (40, 3), (2, 5), (37, 83), (3, 83
 
 def decoded(data, shape, tops, skipped=None):
     samples = np.zeros(shape, np.uint16)
-    decode_graphics(data, samples, tops, skipped)
+    decode_into(data, samples, tops, skipped)
     return samples
 
 
 def size(samples, tops):
-    return len(encode_graphics(np.ascontiguousarray(samples), tops, None))
+    return len(encoded(np.ascontiguousarray(samples), tops))
 
 
 @pytest.mark.parametrize("draw", [page, noise])
@@ -29,7 +28,7 @@ def size(samples, tops):
 def test_samples_of_any_shape_come_back_exactly(draw, tops):
     for shape in SHAPES:
         samples = draw(*shape, tops)
-        data = encode_graphics(samples, tops, None)
+        data = encoded(samples, tops)
         np.testing.assert_array_equal(decoded(data, samples.shape, tops), samples)
 
 
@@ -37,13 +36,13 @@ def test_samples_of_any_shape_come_back_exactly(draw, tops):
 def test_skipped_tiles_are_neither_read_nor_written(shape):
     samples = page(*shape, RGB)
     skipped = some_tiles(samples)
-    data = encode_graphics(samples, RGB, skipped)
-    assert data == encode_graphics(without(samples, skipped), RGB, skipped)
+    data = encoded(samples, RGB, skipped)
+    assert data == encoded(without(samples, skipped), RGB, skipped)
     np.testing.assert_array_equal(decoded(data, samples.shape, RGB, skipped), without(samples, skipped))
 
 
 def test_a_stripe_that_is_all_skipped_takes_one_byte():
-    assert encode_graphics(noise(20, 20, RGB), RGB, np.ones((2, 2), bool)) == b"\0"
+    assert encoded(noise(20, 20, RGB), RGB, np.ones((2, 2), bool)) == b"\0"
 
 
 def test_the_bytes_are_the_same_everywhere(monkeypatch):
@@ -51,10 +50,10 @@ def test_the_bytes_are_the_same_everywhere(monkeypatch):
     samples = np.where(y < 70, x // 9 * (y // 7) % 5 * (c + 40), (x * x * y + c * y * y * x) % 251).astype(
         np.uint16
     )
-    data = encode_graphics(samples, RGB, None)
+    data = encoded(samples, RGB)
     assert hashlib.sha256(data).hexdigest()[:16] == "ab2943bd447998e2"
     monkeypatch.setattr(words, "HAS_CONSTRICTION", False)
-    assert encode_graphics(samples, RGB, None) == data
+    assert encoded(samples, RGB) == data
 
 
 def test_a_flat_image_costs_next_to_nothing():
@@ -85,33 +84,33 @@ def test_noise_grows_little():
 def test_any_bytes_give_samples_within_the_tops_or_damaged(tops):
     random = np.random.default_rng(0)
     samples = page(30, 50, tops)
-    data = encode_graphics(samples, tops, None)
+    data = encoded(samples, tops)
     for _ in range(100):
         changed = bytearray(data)
         changed[random.integers(len(data))] ^= random.integers(1, 256)
         result = np.zeros_like(samples)
         with suppress(Damaged):
-            decode_graphics(bytes(changed), result, tops, None)
+            decode_into(bytes(changed), result, tops)
         assert (result <= tops).all()
 
 
 @pytest.mark.parametrize("samples", [page(30, 50, RGB), noise(150, 150, RGB)], ids=["one stream", "several"])
 def test_data_that_is_cut_short_or_goes_on_is_damaged(samples):
-    data = encode_graphics(samples, RGB, None)
+    data = encoded(samples, RGB)
     for wrong in (b"", data[: len(data) // 2], data[:-1], data + b"\0"):
         with pytest.raises(Damaged):
             decoded(wrong, samples.shape, RGB)
 
 
 def test_symbols_that_are_left_over_are_damage():
-    data = encode_graphics(page(30, 50, RGB), RGB, None)
+    data = encoded(page(30, 50, RGB), RGB)
     with pytest.raises(Damaged):
         decoded(data, (20, 50, 3), RGB)
 
 
 def test_a_sample_above_its_top_is_refused():
     with pytest.raises(ValueError, match="above"):
-        encode_graphics(noise(9, 9, (9,)), (8,), None)
+        encoded(noise(9, 9, (9,)), (8,))
 
 
 @pytest.mark.parametrize(
@@ -127,4 +126,4 @@ def test_a_sample_above_its_top_is_refused():
 )
 def test_arguments_that_do_not_fit_are_refused(samples, tops, skipped):
     with pytest.raises(ValueError, match="must"):
-        decode_graphics(b"\0", samples, tops, skipped)
+        decode_into(b"\0", samples, tops, skipped)
