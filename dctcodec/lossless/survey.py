@@ -6,7 +6,7 @@ between a few colours. So this counts the other pixels, which are fresh.
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics.flags import hash_of
+from cython.cimports.dctcodec.lossless.graphics.flags import colour_of, hash_of, sample_of
 from numpy.typing import NDArray
 
 from dctcodec.lossless.region import TILE, Region, Tiles
@@ -77,9 +77,9 @@ def _count_fresh(
             nw: cython.ulonglong = 0
             window: cython.ulonglong = 0
             for x in range(width):
-                colour: cython.ulonglong = _colour(row + x * channels, channels)
+                colour: cython.ulonglong = colour_of(row + x * channels, channels)
                 # The first row has nothing above it.
-                n: cython.ulonglong = _colour(up + x * channels, channels) if y else 0
+                n: cython.ulonglong = colour_of(up + x * channels, channels) if y else 0
                 # A column leaves the window after four steps.
                 window = (window << 16) + (hash_of(colour, n, 0, 0) >> 32)
                 if (colour != w or n != nw) and (colour != n or w != nw):
@@ -87,9 +87,7 @@ def _count_fresh(
                     patch: cython.pointer[Patch] = patches + (key >> 64 - PATCH_BITS)
                     check: cython.int = key >> 16 & 0x7FFFFFFF
                     slot: cython.Py_ssize_t = hash_of(colour, 0, 0, 0) >> 64 - RECENT_BITS
-                    rise: cython.int = cython.cast(cython.int, colour & 0xFFFF) - cython.cast(
-                        cython.int, w & 0xFFFF
-                    )
+                    rise: cython.int = sample_of(colour, 0) - sample_of(w, 0)
                     steep: cython.bint = max(rise, -rise) > jump
                     if patch.check == check:
                         drawn += steep
@@ -105,16 +103,3 @@ def _count_fresh(
                 w, nw = colour, n
             y += step
     return drawn
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _colour(samples: cython.p_const_ushort, channels: cython.int) -> cython.ulonglong:
-    colour: cython.ulonglong = 0
-    channel: cython.int
-    for channel in range(4):
-        if channel < channels:
-            colour |= cython.cast(cython.ulonglong, samples[channel]) << 16 * channel
-    return colour

@@ -56,3 +56,11 @@ cdef inline int bit_length(unsigned x) noexcept nogil:
 # A colour has 16 bits for each channel, the first lowest.
 cdef inline int sample_of(unsigned long long colour, int channel) noexcept nogil:
     return colour >> 16 * channel & 0xFFFF
+
+cdef inline unsigned long long colour_of(const unsigned short *samples, int channels) noexcept nogil:
+    cdef unsigned long long colour = 0
+    cdef int channel
+    for channel in range(4):
+        if channel < channels:
+            colour |= <unsigned long long>samples[channel] << 16 * channel
+    return colour

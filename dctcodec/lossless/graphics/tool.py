@@ -6,7 +6,7 @@ directions: each flag is given the truth, which only the writer's canvas holds, 
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics.flags import Flags, Question, bit_length, choose
+from cython.cimports.dctcodec.lossless.graphics.flags import Flags, Question, bit_length, choose, colour_of
 from cython.cimports.dctcodec.lossless.graphics.pixels import Pixels
 from cython.cimports.dctcodec.models.memory import Memory
 
@@ -186,13 +186,8 @@ def _pack(
     count: cython.Py_ssize_t,
 ) -> cython.void:
     i: cython.Py_ssize_t
-    channel: cython.int
     for i in range(count):
-        colour: cython.ulonglong = 0
-        for channel in range(4):
-            if channel < channels:
-                colour |= cython.cast(cython.ulonglong, samples[i * channels + channel]) << 16 * channel
-        colours[i] = colour
+        colours[i] = colour_of(samples + i * channels, channels)
 
 
 @cython.cfunc
