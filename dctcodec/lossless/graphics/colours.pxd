@@ -18,7 +18,7 @@ ctypedef struct Around:
     int w, n, nw, ne, ww, nn, nne
 
 # What is known of a sample before it is coded.
-ctypedef struct Forecast:
+ctypedef struct Clues:
     int channel
     int guess
     bint at_edge
@@ -45,13 +45,13 @@ cdef class NewColours:
     cdef Question _question
     cdef Follower *_followers
     cdef int _follower_bits
-    cdef Forecast *_forecast
+    cdef Clues *_clues
     # The neighbours whose first channel is least and greatest.
     cdef unsigned long long _dark
     cdef unsigned long long _light
 
     cdef unsigned long long code(self, const unsigned long long *at, unsigned long long copied) noexcept nogil
-    cdef inline void _forecast_first(self, const unsigned long long *at, unsigned long long copied) noexcept nogil
-    cdef inline void _forecast_later(self, const unsigned long long *at, int channel, int miss) noexcept nogil
+    cdef inline void _gather_first(self, const unsigned long long *at, unsigned long long copied) noexcept nogil
+    cdef inline void _gather_later(self, const unsigned long long *at, int channel, int miss) noexcept nogil
     cdef int _code_sample(self, int sample) noexcept nogil
     cdef bint _is_within(self, int sample, int kind, int low, int high, int first, int last) noexcept nogil

@@ -15,8 +15,8 @@ from cython.cimports.dctcodec.lossless.graphics.colours import (
     IS_GUESS,
     UPWARDS,
     Around,
+    Clues,
     Follower,
-    Forecast,
 )
 from cython.cimports.dctcodec.lossless.graphics.flags import (
     Flags,
@@ -70,39 +70,39 @@ class NewColours:
         self._follower_bits = min(size_bits, 16)
         followers = np.zeros(1 << self._follower_bits, np.uint32)
         self._followers = cython.cast(cython.pointer[Follower], self._memory.hold(followers))
-        self._forecast = cython.cast(cython.pointer[Forecast], self._memory.zeros(cython.sizeof(Forecast)))
+        self._clues = cython.cast(cython.pointer[Clues], self._memory.zeros(cython.sizeof(Clues)))
         self._dark = self._light = 0
 
     def code(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.ulonglong:
         """The pixel `at` a place in the canvas, for which a copy gave the colour `copied`."""
-        forecast: cython.pointer[Forecast] = self._forecast
+        clues: cython.pointer[Clues] = self._clues
         followers = cython.declare(cython.pointer[Follower][2])
         checks = cython.declare(cython.ushort[2])
-        self._forecast_first(at, copied)
+        self._gather_first(at, copied)
         sample: cython.int = self._code_sample(sample_of(at[0], 0))
-        forecast.earlier = sample
+        clues.earlier = sample
         channel: cython.int
         i: cython.int
         for channel in range(1, self._channels):
-            self._forecast_later(at, channel, sample - forecast.guess)
+            self._gather_later(at, channel, sample - clues.guess)
             for i in range(2):
-                key: cython.ulonglong = hash_of(forecast.earlier, channel, i, (at - 1)[0] if i else 0)
+                key: cython.ulonglong = hash_of(clues.earlier, channel, i, (at - 1)[0] if i else 0)
                 followers[i] = self._followers + (key >> 64 - self._follower_bits)
                 checks[i] = key >> 32 | 1
                 known: cython.bint = followers[i].check == checks[i]
-                forecast.suspects[i] = followers[i].sample if known else -1
-                forecast.hints[i] = followers[i].sample if known else forecast.guess
+                clues.suspects[i] = followers[i].sample if known else -1
+                clues.hints[i] = followers[i].sample if known else clues.guess
             sample = self._code_sample(sample_of(at[0], channel))
-            forecast.surprise = (sample != forecast.suspects[0]) + 2 * (sample != forecast.guess)
+            clues.surprise = (sample != clues.suspects[0]) + 2 * (sample != clues.guess)
             for i in range(2):
                 followers[i].check, followers[i].sample = checks[i], sample
-            forecast.earlier |= cython.cast(cython.ulonglong, sample) << 16 * channel
-        if self._flags.writing and forecast.earlier != at[0]:
+            clues.earlier |= cython.cast(cython.ulonglong, sample) << 16 * channel
+        if self._flags.writing and clues.earlier != at[0]:
             with cython.gil:
                 self._flags.error = ValueError("a sample is above its channel's top")
-        return forecast.earlier
+        return clues.earlier
 
-    def _forecast_first(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.void:
+    def _gather_first(self, at: cython.p_const_ulonglong, copied: cython.ulonglong) -> cython.void:
         stride: cython.Py_ssize_t = self._stride
         self._dark = self._light = (at - 1)[0]
         back = cython.declare(cython.Py_ssize_t[5], [stride, stride + 1, stride - 1, 2, 2 * stride])
@@ -113,33 +113,33 @@ class NewColours:
             self._light = other if sample_of(other, 0) > sample_of(self._light, 0) else self._light
 
         own: Around = _around(at, stride, 0)
-        forecast: cython.pointer[Forecast] = self._forecast
-        forecast.channel, forecast.earlier, forecast.surprise = 0, 0, 0
-        forecast.guess = _median(own.w, own.n, own.nw)
+        clues: cython.pointer[Clues] = self._clues
+        clues.channel, clues.earlier, clues.surprise = 0, 0, 0
+        clues.guess = _median(own.w, own.n, own.nw)
         across: cython.int = _apart(own.w, own.ww) + _apart(own.n, own.nw) + _apart(own.n, own.ne)
-        forecast.at_edge = across + _apart(own.w, own.nw) + _apart(own.n, own.nn) >= EDGE
-        hints: cython.p_int = forecast.hints
+        clues.at_edge = across + _apart(own.w, own.nw) + _apart(own.n, own.nn) >= EDGE
+        hints: cython.p_int = clues.hints
         hints[0], hints[1] = own.w, own.n
         hints[2], hints[3] = own.w + own.n - own.nw, own.n + own.ne - own.nne
         hints[4], hints[5] = sample_of(self._dark, 0), sample_of(self._light, 0)
         hints[6], hints[7] = 2 * own.w - own.ww, 2 * own.n - own.nn
-        forecast.suspects[0], forecast.suspects[1], forecast.suspects[2] = own.w, own.n, sample_of(copied, 0)
+        clues.suspects[0], clues.suspects[1], clues.suspects[2] = own.w, own.n, sample_of(copied, 0)
 
-    def _forecast_later(
+    def _gather_later(
         self, at: cython.p_const_ulonglong, channel: cython.int, miss: cython.int
     ) -> cython.void:
         """But for the followers. The channel before was `miss` above its guess."""
-        forecast: cython.pointer[Forecast] = self._forecast
+        clues: cython.pointer[Clues] = self._clues
         own: Around = _around(at, self._stride, channel)
         before: Around = _around(at, self._stride, channel - 1)
-        last: cython.int = sample_of(forecast.earlier, channel - 1)
+        last: cython.int = sample_of(clues.earlier, channel - 1)
         parallel: cython.int = last + _median(own.w - before.w, own.n - before.n, own.nw - before.nw)
 
         # Anti-aliasing mixes two colours, and the first channel has told in what parts.
         blend: cython.int = parallel
         contrast: cython.int = sample_of(self._light, 0) - sample_of(self._dark, 0)
         if contrast >= LEAST_CONTRAST:
-            part: cython.longlong = sample_of(forecast.earlier, 0) - sample_of(self._dark, 0)
+            part: cython.longlong = sample_of(clues.earlier, 0) - sample_of(self._dark, 0)
             rise: cython.longlong = part * (sample_of(self._light, channel) - sample_of(self._dark, channel))
             blend = sample_of(self._dark, channel) + (2 * rise + (contrast if rise > 0 else -contrast)) // (
                 2 * contrast
@@ -147,20 +147,20 @@ class NewColours:
         blend = min(max(blend, 0), self._tops[channel])
 
         median: cython.int = _median(own.w, own.n, own.nw)
-        forecast.channel, forecast.at_edge = channel, False
-        forecast.guess = median if channel == 3 else blend
-        hints: cython.p_int = forecast.hints
+        clues.channel, clues.at_edge = channel, False
+        clues.guess = median if channel == 3 else blend
+        hints: cython.p_int = clues.hints
         hints[2], hints[3] = median, last
         hints[4], hints[5] = blend, parallel
-        hints[6], hints[7] = forecast.guess + miss, last + own.ne - before.ne
-        forecast.suspects[2] = blend
+        hints[6], hints[7] = clues.guess + miss, last + own.ne - before.ne
+        clues.suspects[2] = blend
 
     def _code_sample(self, sample: cython.int) -> cython.int:
         """No flag is coded whose answer the range gives, so the result is within the channel's top."""
-        guess: cython.int = self._forecast.guess
+        guess: cython.int = self._clues.guess
         low: cython.int = 0
-        high: cython.int = self._tops[self._forecast.channel]
-        if high and not self._forecast.at_edge:
+        high: cython.int = self._tops[self._clues.channel]
+        if high and not self._clues.at_edge:
             if self._is_within(sample, IS_GUESS, low, high, guess, guess):
                 return guess
             size: cython.int = 1
@@ -194,23 +194,23 @@ class NewColours:
         last: cython.int,
     ) -> cython.bint:
         """Whether a sample from `low` to `high` is from `first` to `last`."""
-        forecast: cython.pointer[Forecast] = self._forecast
+        clues: cython.pointer[Clues] = self._clues
         question: cython.pointer[Question] = cython.address(self._question)
-        topic: cython.int = 4 * kind + forecast.channel
+        topic: cython.int = 4 * kind + clues.channel
         # Hints are measured in about half of the part that is split off.
         part: cython.int = 1 if kind <= IS_BELOW else high - last if kind == DOWNWARDS else last - low + 1
         scale: cython.int = bit_length(part >> 2)
         i: cython.int
         for i in range(HINT_PAIRS):
-            a: cython.int = min(max(forecast.hints[2 * i] - last - 1 >> scale, -4), 3)
-            b: cython.int = min(max(forecast.hints[2 * i + 1] - last - 1 >> scale, -4), 3)
+            a: cython.int = min(max(clues.hints[2 * i] - last - 1 >> scale, -4), 3)
+            b: cython.int = min(max(clues.hints[2 * i + 1] - last - 1 >> scale, -4), 3)
             choose(question, i, 64 * topic + 8 * a + b + 36, 0, 0, 0)
         sides: cython.int = 0
         for i in range(3):
-            suspect: cython.int = forecast.suspects[i]
+            suspect: cython.int = clues.suspects[i]
             sides = (
                 3 * sides + ((low <= suspect) & (suspect <= high)) + ((first <= suspect) & (suspect <= last))
             )
-        choose(question, HINT_PAIRS, topic, sides, forecast.surprise, 0)
-        choose(question, HINT_PAIRS + 1, forecast.channel, forecast.earlier, first, last)
+        choose(question, HINT_PAIRS, topic, sides, clues.surprise, 0)
+        choose(question, HINT_PAIRS + 1, clues.channel, clues.earlier, first, last)
         return self._flags.code(question, (first <= sample) & (sample <= last))

@@ -58,10 +58,10 @@ def decode_photo(network: PhotoNetwork, source: binary.Reader, region: Region, t
     reader.close()
 
 
-def _run(network: PhotoNetwork, region: Region, tiles: Tiles, fits: Sequence[Fit], channel: Channel) -> None:
+def _run(network: PhotoNetwork, region: Region, tiles: Tiles, fits: Sequence[Fit], coder: Channel) -> None:
     for channels, fit in zip(PASSES[len(region.tops)], fits, strict=True):
         walk = Walk(region, channels, tiles)
-        run_pixels(walk, PhotoModel(network, walk, fit), channel)
+        run_pixels(walk, PhotoModel(network, walk, fit), coder)
 
 
 def _stream_count(region: Region, tiles: Tiles) -> int:
