@@ -38,8 +38,9 @@ def find_maps(samples: Samples, novelty: float) -> list[ValueMap]:
     """Ranks only help with pixels that are new, which are the share `novelty`."""
     counts = [count_values(samples[..., channel]) for channel in range(samples.shape[2])]
     together, weight = np.sum(counts, axis=0), max(novelty, _LEAST_NOVELTY)
-    shared, own = _gain(together, weight), sum(_gain(each, weight) for each in counts)
-    if len(counts) > 1 and own > max(shared, 0) + _LEAST_OWN_GAIN * samples.size:
+    shared = _gain(together, weight)
+    own = sum(_gain(each, weight) for each in counts) if len(counts) > 1 else shared
+    if own > max(shared, 0) + _LEAST_OWN_GAIN * samples.size:
         return [np.flatnonzero(each) for each in counts]
     if shared > _LEAST_GAIN * weight * samples.size:
         return [np.flatnonzero(together)] * len(counts)
