@@ -10,8 +10,9 @@ from dctcodec.native import prefer_avx2
 prefer_avx2(__path__)
 
 from dctcodec.jpeg.chunks import SCHEMA, store  # noqa: E402
+from dctcodec.jpeg.description import JpegInfo, describe  # noqa: E402
 from dctcodec.jpeg.packing import pack  # noqa: E402
 from dctcodec.jpeg.reasons import Reason  # noqa: E402
-from dctcodec.jpeg.unpacking import JpegInfo, describe, unpack, unpack_headers  # noqa: E402
+from dctcodec.jpeg.unpacking import unpack, unpack_headers  # noqa: E402
 
 __all__ = ["SCHEMA", "JpegInfo", "Reason", "describe", "pack", "store", "unpack", "unpack_headers"]

@@ -7,6 +7,7 @@ fingerprint  = the first 8 bytes of the file's SHA-256 | the file's length (vari
 
 import hashlib
 from dataclasses import dataclass
+from typing import Self
 
 from dctcodec.binary import Reader, varint
 from dctcodec.container import Chunk, Container, Schema
@@ -30,8 +31,12 @@ class Fingerprint:
     length: int
 
     @classmethod
-    def of(cls, jpeg: bytes) -> "Fingerprint":
+    def of(cls, jpeg: bytes) -> Self:
         return cls(hashlib.sha256(jpeg).digest()[:_HASH_BYTES], len(jpeg))
+
+    @classmethod
+    def read(cls, reader: Reader) -> Self:
+        return cls(reader.take(_HASH_BYTES), reader.varint())
 
     def __bytes__(self) -> bytes:
         return self.digest + varint(self.length)
@@ -58,7 +63,7 @@ def read_chunk(container: Container, budget: Budget) -> tuple[Fingerprint, Recip
     if stored is not None and container.find(MODELLED) is not None:
         raise Damaged("the file holds both a modelled and a stored JPEG")
     reader = Reader(container.require(MODELLED) if stored is None else stored, "the JPEG chunk")
-    fingerprint = Fingerprint(reader.take(_HASH_BYTES), reader.varint())
+    fingerprint = Fingerprint.read(reader)
     if stored is None:
         return fingerprint, read_recipe(reader, budget)
     content = Stored(reader.byte(), expand(reader))
