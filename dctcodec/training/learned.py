@@ -32,11 +32,12 @@ _BORDERS = np.arange(BORDER_SIZE), np.arange(16), np.arange(16, 40)
 
 def train_network(schedule: Schedule[Architecture], material: Material, checkpoint: Path) -> Arrays:
     torch.manual_seed(material.seed)
-    sizes, starts = schedule.sizes, _least_squares(schedule, material)
-    net = FloatNetwork(sizes, list(starts))
-    plain = fixed(starts[0], LINEAR_BITS).astype(np.int16) if sizes.guided else None
+    sizes = schedule.sizes
+    net = FloatNetwork(sizes, [] if checkpoint.exists() else _least_squares(schedule, material))
 
     def records(corpus: Corpus, seed: int) -> Iterator[Records]:
+        # Not before `descend` has loaded the checkpoint.
+        plain = fixed(net.linear_start[:, 0].numpy(), LINEAR_BITS).astype(np.int16) if sizes.guided else None
         while True:
             yield record(corpus.example(), sizes.name == "chroma", sizes.order, plain)
 
@@ -58,10 +59,8 @@ def train_photo_network(
     return net.export(schedule.pace)
 
 
-def _least_squares(schedule: Schedule[Architecture], material: Material) -> NDArray[np.float64]:
-    corpus, examples = (
-        Corpus(material.fit, material.seed, lossy_tunes=False),
-        min(_LINEAR_EXAMPLES, 2 + schedule.steps // 5),
-    )
+def _least_squares(schedule: Schedule[Architecture], material: Material) -> list[NDArray[np.float64]]:
+    corpus = Corpus(material.fit, material.seed, lossy_tunes=False)
+    examples = min(_LINEAR_EXAMPLES, 2 + schedule.steps // 5)
     fitter = LeastSquares(sample_blocks(corpus, examples, schedule.sizes.name == "chroma", material.seed))
-    return np.array([fitter.fit(border, schedule.sizes.order) for border in _BORDERS])
+    return [fitter.fit(border, schedule.sizes.order) for border in _BORDERS]

@@ -95,7 +95,9 @@ class FloatNetwork(nn.Module):
         self.linear_pace = (pace * torch.from_numpy(seen))[:, None].repeat(1, candidates, 1)
         self.linear_pace[:, 0] *= not sizes.guided
         self.linear = nn.Parameter(torch.randn(64, candidates, BORDER_SIZE + 64) * 0.02)
-        self.linear_start = torch.zeros_like(self.linear, requires_grad=False)
+        # A buffer, so that checkpoints hold it.
+        self.linear_start: Tensor
+        self.register_buffer("linear_start", torch.zeros_like(self.linear, requires_grad=False))
         for index, start in enumerate(starts[:candidates]):
             self.linear_start[:, index] = torch.from_numpy(start)
         self._lower = torch.from_numpy(lower_positions(sizes.order) % 65)

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +83,15 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(run, folder, monkeypatch
     resumed = run("train", "--effort", "0.0002", folder).err
     assert ("luma: step" in resumed, "chroma: step 2 of 2" in resumed) == (False, True)
     assert [path.name for path in tmp_path.glob("standard*")] == ["standard.npz"]
+
+
+def test_a_checkpoint_holds_the_least_squares_start(folder, monkeypatch, tmp_path):
+    learned = pytest.importorskip("dctcodec.training.learned", exc_type=ImportError)
+    material = learned.Material(*corpus.hold_out(corpus.find_sources([folder])), 0, print)
+    arguments = replace(SCHEDULES["standard"][1], steps=2), material, tmp_path / "chroma.pt"
+    first = learned.train_network(*arguments)
+    monkeypatch.delattr(learned, "_least_squares")
+    np.testing.assert_equal(learned.train_network(*arguments), first)
 
 
 @pytest.mark.parametrize("model", ["fast", "standard", "max"])
