@@ -13,7 +13,7 @@ cdef class Context:
     cdef short[:, ::1] _features
     cdef short[:, ::1] _magnitudes
     cdef const short[:, ::1] _known
-    cdef const int[::1] _level
+    cdef const int[::1] _base
     cdef const short[:, :, ::1] _innovations
     cdef const int[:, ::1] _gains
     # [row, col % 4]: a finished block's magnitudes, then the running mean that includes them

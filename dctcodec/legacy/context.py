@@ -49,7 +49,7 @@ class Context:
     ) -> None:
         """`guidance` holds the `innovations` of up to two earlier planes."""
         self.edges = Edges(layout, lanes.values)
-        self._known, self._level = self.edges.known, self.edges.level
+        self._known, self._base = self.edges.known, self.edges.base
         self._guide_count = len(guidance)
         if self._guide_count:
             self.guides = Guides(guidance, layout, centre, self.edges.known, lanes)
@@ -131,7 +131,7 @@ class Context:
             features[4 * k + 1] = up[k]
             features[4 * k + 2] = parts[k]
             features[4 * k + 3] = parts[64 + k]
-        features[FACTS] = self._level[lane] >> 5
+        features[FACTS] = self._base[lane] >> 5
         features[FACTS + 1] = 256 * (col == 0)
         features[FACTS + 2] = 256 * (row == 0)
         features[FACTS + 3] = 256 * (not has_up_right)

@@ -52,8 +52,8 @@ def _decode_stripe(weights: Weights, stripe: bytes, planes: Coefficients) -> Non
         coarse = blank_planes([_coarse_layout(plane.layout, parts.take(64)) for plane in planes])
         reader = Reader(parts.rest())
         _run_model(coarse, weights, reader)
-        for levels, plane in zip(coarse, planes, strict=True):
-            _refine(levels, plane, reader)
+        for rough, plane in zip(coarse, planes, strict=True):
+            _refine(rough, plane, reader)
     reader.close()
 
 
@@ -71,12 +71,12 @@ def _run_model(planes: Coefficients, weights: Weights, reader: Reader) -> None:
         guidance.planes.append(plane)
 
 
-def _refine(levels: Plane, plane: Plane, reader: Reader) -> None:
-    if plane.values.size and (levels.layout.steps != plane.layout.steps).any():
+def _refine(rough: Plane, plane: Plane, reader: Reader) -> None:
+    if plane.values.size and (rough.layout.steps != plane.layout.steps).any():
         lanes = Lanes(lane_count(plane.layout.rows, plane.layout.cols), refinement.ORDER)
-        Wavefront(refinement.Refinement(levels, plane.layout, lanes), reader, lanes).run(plane.values)
+        Wavefront(refinement.Refinement(rough, plane.layout, lanes), reader, lanes).run(plane.values)
     else:
-        plane.values[:] = levels.values
+        plane.values[:] = rough.values
 
 
 class _Guidance:

@@ -6,9 +6,9 @@ from dctcodec.legacy.layers cimport Dense
 @cython.final
 cdef class Edges:
     cdef readonly object known
-    cdef readonly object level
+    cdef readonly object base
     cdef short[:, ::1] _known
-    cdef int[::1] _level
+    cdef int[::1] _base
     cdef const int[::1] _steps
     cdef const short[:, ::1] _values
     cdef short[:, ::1] _blocks

@@ -19,10 +19,10 @@ class Edges:
 
     All values are dequantized, in sixteenths of a level, at the scale of a 2D DCT coefficient.
 
-    `level` is `int32[lanes]`: the mean brightness along the left and upper edges, as a DC.
+    `base` is `int32[lanes]`: the mean brightness along the left and upper edges, as a DC.
     `known` is `int16[lanes, 48 + 64]`. It starts with six runs of 8: the left block's last column and its
     gradient, the upper block's last row and its gradient, and the last rows of the blocks up-right and
-    up-left. Brightness is relative to `level`, and a block outside the stripe gives zeros. The other 64
+    up-left. Brightness is relative to `base`, and a block outside the stripe gives zeros. The other 64
     start as zeros, for a model to fill with the block's own coefficients.
     """
 
@@ -31,7 +31,7 @@ class Edges:
         lanes = len(values)
         self._values = values
         self._known = self.known = aligned.zeros((lanes, EDGE_COUNT + 64), np.int16)
-        self._level = self.level = np.zeros(lanes, np.int32)
+        self._base = self.base = np.zeros(lanes, np.int32)
         self._steps = layout.steps.astype(np.int32)
         self._blocks = blocks = aligned.zeros((lanes, 64), np.int16)
         self._fresh = fresh = aligned.zeros((lanes, 32), np.int16)
@@ -75,20 +75,20 @@ class Edges:
         left: cython.p_short = cython.address(self._history[row, (col - 1) & 3, 0])
         above: cython.Py_ssize_t = max(row - 1, 0)
         up: cython.p_short = cython.address(self._history[above, col & 3, 16])
-        level: cython.int = 0
+        base: cython.int = 0
         if row and col:
-            level = (left[0] + up[0]) >> 1
+            base = (left[0] + up[0]) >> 1
         elif row or col:
-            level = up[0] if row else left[0]
-        self._level[lane] = level
+            base = up[0] if row else left[0]
+        self._base[lane] = base
         if col:
-            _copy_edge(known, left, 16, level)
+            _copy_edge(known, left, 16, base)
         if row:
-            _copy_edge(known + 16, up, 16, level)
+            _copy_edge(known + 16, up, 16, base)
             if col + 1 < self._cols:
-                _copy_edge(known + 32, cython.address(self._history[above, (col + 1) & 3, 16]), 8, level)
+                _copy_edge(known + 32, cython.address(self._history[above, (col + 1) & 3, 16]), 8, base)
             if col:
-                _copy_edge(known + 40, cython.address(self._history[above, (col - 1) & 3, 16]), 8, level)
+                _copy_edge(known + 40, cython.address(self._history[above, (col - 1) & 3, 16]), 8, base)
 
 
 @cython.cfunc
@@ -96,9 +96,9 @@ class Edges:
 @cython.nogil
 @cython.exceptval(check=False)
 def _copy_edge(
-    target: cython.p_short, edge: cython.p_short, count: cython.Py_ssize_t, level: cython.int
+    target: cython.p_short, edge: cython.p_short, count: cython.Py_ssize_t, base: cython.int
 ) -> cython.void:
     i: cython.Py_ssize_t
     for i in range(count):
         target[i] = edge[i]
-    target[0] = min(max(edge[0] - level, -LIMIT), LIMIT)
+    target[0] = min(max(edge[0] - base, -LIMIT), LIMIT)

@@ -20,7 +20,7 @@ cdef class Features:
     cdef const short[:, ::1] _context
     cdef short[:, ::1] _magnitudes
     cdef short[:, ::1] _known
-    cdef const int[::1] _level
+    cdef const int[::1] _base
     cdef const short[:, :, ::1] _innovations
     cdef const int[:, ::1] _gains
     # Sixteenths of a level, with 10 fraction bits

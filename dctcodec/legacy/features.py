@@ -43,7 +43,7 @@ class Features:
         local[:, 10] = 512
         self._active, self._values = lanes.active, lanes.values
         self._context, self._magnitudes = context.features, context.magnitudes
-        self._known, self._level = context.edges.known, context.edges.level
+        self._known, self._base = context.edges.known, context.edges.base
         self._linear = Dense(network.linear, context.edges.known, lanes.active)
         self._linear_sums = self._linear.sums
         self._guides = context.guides
@@ -60,7 +60,7 @@ class Features:
     def begin(self, diagonal: Diagonal) -> cython.void:
         lane: cython.Py_ssize_t
         for lane in range(diagonal.count):
-            self._origin[lane] = (self._level[lane] * self._inverse_steps[0]) >> 22
+            self._origin[lane] = (self._base[lane] * self._inverse_steps[0]) >> 22
             self._last_nonzero[lane] = 0
 
     def describe(
@@ -118,7 +118,7 @@ class Features:
                 last_nonzero = position if value else last_nonzero
                 if position == 0:
                     value -= self._origin[lane]
-                    dequantized -= self._level[lane]
+                    dequantized -= self._base[lane]
                 known[position] = min(max(dequantized, -limit), limit)
                 residue: cython.int = value - self._candidates[site, 0]
                 magnitude: cython.short = self._magnitude(value)

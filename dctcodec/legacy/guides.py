@@ -152,7 +152,7 @@ class _Maker:
     _covered = cython.declare(cython.short[:, ::1])
     _blocks = cython.declare(cython.const_short[:, ::1])
     _centres = cython.declare(cython.const_short[:, ::1])
-    _level = cython.declare(cython.const_int[::1])
+    _base = cython.declare(cython.const_int[::1])
     _result = cython.declare(cython.short[:, :, ::1])
     _down: cython.Py_ssize_t
     _across: cython.Py_ssize_t
@@ -174,7 +174,7 @@ class _Maker:
         self._edges = Edges(replace(target, steps=np.ones(64, np.uint16)), blocks)
         centres = aligned.zeros((lanes, 64), np.int16)
         self._predict = Dense(centre, self._edges.known[:, :EDGE_COUNT]).store_into(centres, -LIMIT, LIMIT)
-        self._blocks, self._centres, self._level = blocks, centres, self._edges.level
+        self._blocks, self._centres, self._base = blocks, centres, self._edges.base
 
     @cython.cfunc
     @cython.nogil
@@ -237,4 +237,4 @@ class _Maker:
         k: cython.Py_ssize_t
         for k in range(64):
             target[k] = min(max(block[k] - centre[k], -limit), limit)
-        target[0] = min(max(block[0] - centre[0] - self._level[lane], -limit), limit)
+        target[0] = min(max(block[0] - centre[0] - self._base[lane], -limit), limit)

@@ -42,7 +42,7 @@ class PaperModel(PlaneModel):
     _log_sigma = cython.declare(cython.int[::1])
     _shape = cython.declare(cython.int[::1])
     _known = cython.declare(cython.const_short[:, ::1])
-    _level = cython.declare(cython.const_int[::1])
+    _base = cython.declare(cython.const_int[::1])
     _steps = cython.declare(cython.const_int[::1])
     # 2³⁰ / step
     _inverse_steps = cython.declare(cython.const_longlong[::1])
@@ -60,7 +60,7 @@ class PaperModel(PlaneModel):
         self._active, self._values, self._stop = lanes.active, lanes.values, lanes.stop
         self._mu, self._log_sigma, self._shape = lanes.mu, lanes.log_sigma, lanes.shape
         self._edges = edges = Edges(layout, lanes.values)
-        self._known, self._level = edges.known, edges.level
+        self._known, self._base = edges.known, edges.base
         centre = np.zeros((64, EDGE_COUNT), np.int16)
         centre[:, BORDER] = weights.centre
         self._centre_layer = Dense(Layer.linear(centre), edges.known[:, :EDGE_COUNT])
@@ -113,7 +113,7 @@ class PaperModel(PlaneModel):
             lane: cython.Py_ssize_t = self._active[site]
             centre: cython.longlong = self._centres[lane, k]
             if k == 0:
-                centre += self._level[lane] * 1024
+                centre += self._base[lane] * 1024
             self._mu[site] = min(max((centre * inverse_step) >> 32, -0x800000), 0x7FFF00)
 
             # Positions from k on have no weight, so the residues of an earlier block may stay there.

@@ -1,5 +1,5 @@
 # cython: cdivision=True
-"""A plane's values, given their levels on a coarser lattice."""
+"""A plane's values, given their nearest points on a coarser lattice."""
 
 import cython
 import numpy as np
@@ -34,7 +34,7 @@ class Refinement(PlaneModel):
     _log_sigma = cython.declare(cython.int[::1])
     _sigma_score = cython.declare(cython.const_int[::1])
 
-    _levels = cython.declare(cython.short[:, ::1])
+    _points = cython.declare(cython.short[:, ::1])
     _textured = cython.declare(cython.int[::1])
     _noise = cython.declare(cython.int[::1])
     _noise_class_around = cython.declare(cython.int[::1])
@@ -55,7 +55,7 @@ class Refinement(PlaneModel):
         self._values, self._sigma_score = lanes.values, lanes.sigma_score
         self._mu, self._log_sigma = lanes.mu, lanes.log_sigma
         lanes.shape[:] = units.LAPLACE_SHAPE + 1
-        self._levels = np.zeros((lanes.size, 64), np.int16)
+        self._points = np.zeros((lanes.size, 64), np.int16)
         self._textured, self._noise, self._noise_class_around = np.zeros((3, lanes.size), np.int32)
         self._history = np.zeros((layout.rows + 1, 4), np.int32)
         self._terms = np.full(192, 512, np.int32)
@@ -75,8 +75,8 @@ class Refinement(PlaneModel):
             col: cython.Py_ssize_t = index - 2 * row
             textured: cython.bint = False
             for k in range(64):
-                self._levels[lane, k] = self._coarse[row, col, k]
-                textured |= k > 0 and self._levels[lane, k] != 0
+                self._points[lane, k] = self._coarse[row, col, k]
+                textured |= k > 0 and self._points[lane, k] != 0
             self._textured[lane], self._noise[lane] = textured, 0
             around: cython.int = self._history[row + 1, (col - 1) & 3] + self._history[row, col & 3]
             self._noise_class_around[lane] = _noise_class(around, 128)
@@ -94,7 +94,7 @@ class Refinement(PlaneModel):
             )
             for position in range(k, k + size):
                 # A C division: it rounds towards zero.
-                point: cython.longlong = 256 * self._coarse_steps[position] * self._levels[lane, position]
+                point: cython.longlong = 256 * self._coarse_steps[position] * self._points[lane, position]
                 self._mu[site] = min(max(point // self._steps[position], -0x800000), 0x7FFF00)
                 by_position: cython.int = 2 * position + self._textured[lane]
                 self._used[site, 0], self._used[site, 1] = by_position, by_noise

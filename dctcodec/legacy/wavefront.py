@@ -70,10 +70,10 @@ class Reader:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def rank(self, level: cython.Py_ssize_t, symbol: cython.int) -> cython.int:
-        """Which of the symbol's run, in the tables of this `level`."""
-        rank: cython.int = self._first_rank[level, symbol]
-        bits: cython.int = self._flush_bits[level, symbol]
+    def rank(self, width: cython.Py_ssize_t, symbol: cython.int) -> cython.int:
+        """Which of the symbol's run, in the tables of this `width`."""
+        rank: cython.int = self._first_rank[width, symbol]
+        bits: cython.int = self._flush_bits[width, symbol]
         if symbol == ESCAPE_SYMBOL:
             while self._take(1):
                 rank += 1 << bits
@@ -119,15 +119,15 @@ class Wavefront:
     _mu_score = cython.declare(cython.int[::1])
 
     # For each site. Its place is 64 * lane + position. Its value is `centre + direction * residue`, and the
-    # symbol gives the residue, by the runs of the table's `level`.
+    # symbol gives the residue, by the runs of the table's `width`.
     _place = cython.declare(cython.int[::1])
     _table = cython.declare(cython.int[::1])
-    _level = cython.declare(cython.int[::1])
+    _width = cython.declare(cython.int[::1])
     _centre = cython.declare(cython.int[::1])
     _direction = cython.declare(cython.int[::1])
     _symbol = cython.declare(cython.int[::1])
 
-    _level_of_log_sigma = cython.declare(cython.const_int[::1])
+    _width_of_log_sigma = cython.declare(cython.const_int[::1])
     _first_table = cython.declare(cython.const_int[::1])
     _fraction_steps = cython.declare(cython.const_int[::1])
     _scores = cython.declare(cython.const_short[:, :, ::1])
@@ -143,12 +143,12 @@ class Wavefront:
         self._mu, self._log_sigma = lanes.mu, lanes.log_sigma
         self._shape, self._stop = lanes.shape, lanes.stop
         self._sigma_score, self._mu_score = lanes.sigma_score, lanes.mu_score
-        self._place, self._table, self._level = np.zeros((3, lanes.sites), np.int32)
+        self._place, self._table, self._width = np.zeros((3, lanes.sites), np.int32)
         self._centre, self._direction, self._symbol = np.zeros((3, lanes.sites), np.int32)
         tables = shipped_tables()
         self._first_table = tables.first_table
         self._fraction_steps = tables.fraction_steps
-        self._level_of_log_sigma = tables.width
+        self._width_of_log_sigma = tables.width
         self._scores = tables.scores
         self._first_stop_table = tables.first_stop_table
 
@@ -239,10 +239,10 @@ class Wavefront:
         for site in range(count * size):
             centre: cython.int = (self._mu[site] + 128) >> 8
             fraction: cython.int = self._mu[site] - 256 * centre
-            level: cython.int = self._level_of_log_sigma[self._log_sigma[site]]
-            rounded: cython.int = (max(fraction, -fraction) * self._fraction_steps[level] + 64) >> 7
-            self._table[site] = self._first_table[level] + rounded * shapes + self._shape[site]
-            self._level[site], self._centre[site], self._direction[site] = level, centre, 1 | fraction >> 31
+            width: cython.int = self._width_of_log_sigma[self._log_sigma[site]]
+            rounded: cython.int = (max(fraction, -fraction) * self._fraction_steps[width] + 64) >> 7
+            self._table[site] = self._first_table[width] + rounded * shapes + self._shape[site]
+            self._width[site], self._centre[site], self._direction[site] = width, centre, 1 | fraction >> 31
         slot: cython.Py_ssize_t
         for i in range(size):
             for slot in range(count):
@@ -256,7 +256,7 @@ class Wavefront:
         for site in range(sites):
             self._symbol[site] = self._reader.symbol(self._table[site])
         for site in range(sites):
-            rank: cython.int = self._reader.rank(self._level[site], self._symbol[site])
+            rank: cython.int = self._reader.rank(self._width[site], self._symbol[site])
             residue: cython.int = ((rank + 1) >> 1) * (2 * (rank & 1) - 1)
             value: cython.int = self._centre[site] + self._direction[site] * residue
             if not -32768 <= value <= 32767:
