@@ -1,7 +1,7 @@
 from dctcodec.models.memory cimport Memory
 from dctcodec.models.predictor cimport Forecast, Scores
 from dctcodec.vectors cimport (
-    Vector, Vectors, both, differ, highest_bit, shift_left, shift_right, splat, wrapping_add, wrapping_subtract,
+    Vector, Vectors, both, differ, highest_bit, shift_left, shift_right, splat, wrapping_subtract,
 )
 
 cdef enum:

@@ -1,6 +1,6 @@
 from dctcodec.models.border cimport Border
 from dctcodec.models.front cimport Front
-from dctcodec.models.guide cimport Fit, Guide
+from dctcodec.models.guide cimport Guide
 from dctcodec.models.history cimport History
 from dctcodec.models.memory cimport Memory
 from dctcodec.models.predictor cimport Group

@@ -15,7 +15,6 @@ from dctcodec.errors import Error, Unsupported
 from dctcodec.images import is_jpeg
 from dctcodec.jpeg.limits import Budget
 from dctcodec.jpeg.parse import parse_image
-from dctcodec.jpeg.reasons import NotModelled
 from dctcodec.limits import MAX_PIXELS
 from dctcodec.pixels.encoder import quantize_samples
 from dctcodec.standard_tables import CHROMA, LUMA
@@ -88,7 +87,7 @@ class Corpus:
     def _usual_example(self) -> Coefficients:
         if self._jpegs and self._chance(_AS_SHOT):
             source = self._jpegs[self._random.integers(len(self._jpegs))]
-            with suppress(NotModelled, Error):
+            with suppress(Error):
                 return self._turned(self._cropped(_cached(self._as_shot, source, _read_planes)))
         if self._chance(_GRAPHICS):
             # People save drawings and text finely, because artefacts show there.
