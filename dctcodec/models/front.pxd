@@ -1,3 +1,4 @@
+from dctcodec.models.memory cimport Memory
 from dctcodec.vectors cimport Vectors
 
 # The 16 blocks that are coded together. Sets of lanes have bit i for lane i.
@@ -16,7 +17,7 @@ cdef Py_ssize_t front_count(Py_ssize_t rows, Py_ssize_t cols) noexcept nogil
 cdef void place_front(Front *front, Py_ssize_t index, Py_ssize_t rows, Py_ssize_t cols) noexcept nogil
 
 cdef class Blocks:
-    cdef object _values
+    cdef Memory _memory
     cdef short *_first
     cdef Py_ssize_t _rows, _cols
     cdef short _zeros[64]

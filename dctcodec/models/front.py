@@ -16,6 +16,7 @@ import cython
 import numpy as np
 from cython.cimports.dctcodec import vectors as vec
 from cython.cimports.dctcodec.models.front import Front
+from cython.cimports.dctcodec.models.memory import Memory
 
 
 def period(cols: cython.Py_ssize_t) -> cython.Py_ssize_t:
@@ -57,10 +58,10 @@ class Blocks:
     """A plane's values, `int16[rows, cols, 64]`, as 64 vectors for each front. Empty lanes are zero."""
 
     def __init__(self, values: Any) -> None:
-        if values.dtype != np.int16 or values.shape[2:] != (64,) or not values.flags.c_contiguous:
-            raise ValueError("a plane's values must be contiguous int16[rows, cols, 64]")
-        address: cython.size_t = values.__array_interface__["data"][0]
-        self._values, self._first = values, cython.cast(cython.p_short, address)
+        if values.dtype != np.int16 or values.shape[2:] != (64,):
+            raise ValueError("a plane's values must be int16[rows, cols, 64]")
+        self._memory = Memory()
+        self._first = cython.cast(cython.p_short, self._memory.hold(values))
         self._rows, self._cols = values.shape[:2]
         self._zeros = [0] * 64
         self._spare = [0] * 64
