@@ -107,7 +107,8 @@ class PhotoModel:
         zero: vec.Vector = vec.splat(0)
         j: cython.int
         for j in range(2):
-            self._local.earlier[j] = Outcome(zero, zero, zero)
+            outcome: cython.pointer[Outcome] = self._local.earlier + j
+            outcome.signed_miss, outcome.miss, outcome.surprise = zero, zero, zero
             self._fixed.earlier_miss[j] = zero
 
     def _ask(self, channel: cython.int, out: cython.pointer[Clipping]) -> cython.void:
@@ -183,8 +184,9 @@ class PhotoModel:
             stage: cython.pointer[Stage] = self.context.sheet.stages + channel
             miss: vec.Vector = vec.clamp(vec.subtract(difference, vec.get(self._mu, 0)), -LIMIT, LIMIT)
             size: vec.Vector = relative(stage, miss)
-            outcome: Outcome = Outcome(vec.with_sign(size, miss), size, stage.surprise)
-            self._local.earlier[channel] = outcome
+            outcome: cython.pointer[Outcome] = self._local.earlier + channel
+            outcome.signed_miss, outcome.miss = vec.with_sign(size, miss), size
+            outcome.surprise = stage.surprise
             self._fixed.earlier_miss[channel] = miss
 
 
