@@ -6,10 +6,10 @@ between a few colours. So this counts the other pixels, which are fresh.
 
 import cython
 import numpy as np
-from cython.cimports.dctcodec.lossless.graphics.flags import hash_of
+from cython.cimports.dctcodec.lossless.graphics.flags import colour_of, hash_of, sample_of
 from numpy.typing import NDArray
 
-from dctcodec.lossless.region import TILE
+from dctcodec.lossless.region import TILE, Region, Tiles
 
 _FEW_VALUES = 32
 _SAMPLED_ROWS = 8
@@ -27,34 +27,30 @@ RECENT_BITS = cython.declare(cython.int, 9)
 Patch = cython.struct(check=cython.int, tile=cython.int)
 
 
-def photo_tiles(samples: NDArray[np.uint16], tops: tuple[int, ...]) -> NDArray[np.bool_]:
-    """For `uint16[height, width, channels]`: a flag for each tile of 16x16 pixels."""
-    height, width, _ = samples.shape
-    shape = (-(-height // TILE), -(-width // TILE))
-    if max(tops) < _FEW_VALUES:
+def photo_tiles(region: Region) -> Tiles:
+    shape = region.tile_shape
+    if max(region.tops) < _FEW_VALUES:
         return np.zeros(shape, bool)
-    shares, drawn = _fresh_shares(samples, tops, _SAMPLED_ROWS)
+    shares, drawn = _fresh_shares(region, _SAMPLED_ROWS)
     if np.mean(shares > 0.5) >= _PLAIN_PHOTO or (shares.mean() >= _SMOOTH_PHOTO and drawn < _LEAST_DRAWN):
         return np.ones(shape, bool)
-    shares, _ = _fresh_shares(samples, tops, 1)
+    shares, _ = _fresh_shares(region, 1)
     padded = np.pad(shares, 1, "edge")
     rows = padded[: shape[0]] + padded[1 : shape[0] + 1] + padded[2:]
     around = (rows[:, : shape[1]] + rows[:, 1 : shape[1] + 1] + rows[:, 2:]) / 9
     # The photo tool is poor at the rim of a photo and on a lone icon, and good on a photo's smooth parts.
-    tiles: NDArray[np.bool_] = ((shares > 0.85) & (around > 0.5)) | ((shares > 0.65) & (around > 0.75))
+    tiles: Tiles = ((shares > 0.85) & (around > 0.5)) | ((shares > 0.65) & (around > 0.75))
     return tiles
 
 
-def _fresh_shares(
-    samples: NDArray[np.uint16], tops: tuple[int, ...], step: int
-) -> tuple[NDArray[np.float64], float]:
+def _fresh_shares(region: Region, step: int) -> tuple[NDArray[np.float64], float]:
     """Of each tile's pixels in every `step`-th row; and the share of all those that repeat a steep edge."""
-    height, width, _ = samples.shape
+    height, width, _ = region.samples.shape
     rows = np.minimum(height - np.arange(0, height, TILE), TILE)
     cols = np.minimum(width - np.arange(0, width, TILE), TILE)
     looked_at = np.outer((rows + step - 1) // step, cols)
     counts = np.zeros(1 + looked_at.size, np.int32)
-    drawn = _count_fresh(samples, step, max(tops[0] // 32, _LEAST_JUMP), counts)
+    drawn = _count_fresh(region.samples, step, max(region.tops[0] // 32, _LEAST_JUMP), counts)
     return counts[1:].reshape(looked_at.shape) / looked_at, drawn / int(looked_at.sum())
 
 
@@ -81,9 +77,9 @@ def _count_fresh(
             nw: cython.ulonglong = 0
             window: cython.ulonglong = 0
             for x in range(width):
-                colour: cython.ulonglong = _colour(row + x * channels, channels)
+                colour: cython.ulonglong = colour_of(row + x * channels, channels)
                 # The first row has nothing above it.
-                n: cython.ulonglong = _colour(up + x * channels, channels) if y else 0
+                n: cython.ulonglong = colour_of(up + x * channels, channels) if y else 0
                 # A column leaves the window after four steps.
                 window = (window << 16) + (hash_of(colour, n, 0, 0) >> 32)
                 if (colour != w or n != nw) and (colour != n or w != nw):
@@ -91,9 +87,7 @@ def _count_fresh(
                     patch: cython.pointer[Patch] = patches + (key >> 64 - PATCH_BITS)
                     check: cython.int = key >> 16 & 0x7FFFFFFF
                     slot: cython.Py_ssize_t = hash_of(colour, 0, 0, 0) >> 64 - RECENT_BITS
-                    rise: cython.int = cython.cast(cython.int, colour & 0xFFFF) - cython.cast(
-                        cython.int, w & 0xFFFF
-                    )
+                    rise: cython.int = sample_of(colour, 0) - sample_of(w, 0)
                     steep: cython.bint = max(rise, -rise) > jump
                     if patch.check == check:
                         drawn += steep
@@ -109,16 +103,3 @@ def _count_fresh(
                 w, nw = colour, n
             y += step
     return drawn
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _colour(samples: cython.p_const_ushort, channels: cython.int) -> cython.ulonglong:
-    colour: cython.ulonglong = 0
-    channel: cython.int
-    for channel in range(4):
-        if channel < channels:
-            colour |= cython.cast(cython.ulonglong, samples[channel]) << 16 * channel
-    return colour
