@@ -43,10 +43,8 @@ def test_a_jpeg_is_packed_to_the_same_bytes(bare, tmp_path):
 def test_formats_that_need_imagecodecs_say_so_in_one_line(bare, tmp_path, photo):
     (tmp_path / "a.dct").write_bytes(dctcodec.encode(photo.astype("u2") * 250))
     line = bare("decode", "a.dct", "-j", "1", status=1)
-    assert (
-        line
-        == "dctcodec: a.dct: writing this image as PNG needs the package imagecodecs, which is not installed\n"
-    )
+    cause = "writing this image as PNG needs the package imagecodecs, which is not installed"
+    assert line == f"dctcodec: a.dct: {cause}\n"
     assert not (tmp_path / "a.png").exists()
     bare("decode", "a.dct", "-o", "a.tif", "-j", "1")
     assert "reading this TIFF needs the package imagecodecs" in bare("encode", "a.tif", "-j", "1", status=1)

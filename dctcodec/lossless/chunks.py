@@ -35,7 +35,7 @@ def encode_exact(picture: Picture, header: ExactHeader, model: Model, workers: i
         ranks = np.argsort(_by_brightness(colours)).astype(f"u{_rank_depth(len(colours)) // 8}")
         data = binary.sized(encode_samples(colours[None], model))
         # Entries of like brightness can have any hue, so only greys make a photo.
-        grey = _is_grey(colours)
+        grey = picture.palette.is_grey
         data += encode_samples(look_up(ranks, indices)[..., None], model, workers, maybe_photo=grey)
     return Chunk(HEADER_KIND, write_header(header)), Chunk(SAMPLES_KIND, data)
 
@@ -50,9 +50,9 @@ def decode_exact(container: Container, header: ExactHeader, workers: int) -> Pic
     ranks = decode_samples(source.rest(), (*size, 1), _rank_depth(header.entries), model, workers)[..., 0]
     if ranks.max() >= header.entries:
         raise Damaged("a pixel lies beyond the palette")
-    if header.channels == 1 and not _is_grey(colours):
-        raise Damaged("a grey image has colours in its palette")
     palette = Palette(colours, look_up(_by_brightness(colours).astype(ranks.dtype), ranks))
+    if header.channels == 1 and not palette.is_grey:
+        raise Damaged("a grey image has colours in its palette")
     return replace(palette.picture(grey=header.channels == 1), bits=header.bits)
 
 
@@ -60,10 +60,6 @@ def decode_palette(container: Container, header: ExactHeader) -> Samples:
     data = binary.Reader(container.require(SAMPLES_KIND), "the sample data").sized()
     shape = (1, header.entries, 3 + header.palette_has_alpha)
     return np.asarray(decode_samples(data, shape, header.depth, container.model)[0])
-
-
-def _is_grey(colours: Samples) -> bool:
-    return bool((colours[:, :3] == colours[:, :1]).all())
 
 
 def _rank_depth(entries: int) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from tests.reference.container import Stream
 
 WEIGHTS = Path(__file__).parents[2] / "dctcodec" / "pixels" / "weights"
+FILTERS = {1: "visual.npz", 2: "psnr.npz"}
 
 # (u, v) of each zigzag position.
 ZIGZAG = sorted(np.ndindex(8, 8), key=lambda at: (sum(at), at[0] if sum(at) % 2 else at[1]))
@@ -41,7 +42,7 @@ def read_header(payload):
     for index in range(channels):
         plane = SimpleNamespace(steps=read_table(stream), points=np.frombuffer(stream.take(2), np.int8))
         plane.filter = stream.byte()
-        assert plane.filter <= 2, "unknown filter"
+        assert plane.filter in (0, *FILTERS), "unknown filter"
         if plane.filter:
             plane.unit, plane.strength = stream.varint(), stream.byte()
             assert 16 <= plane.unit <= 65535, "unit out of range"
@@ -140,7 +141,7 @@ def guide_of(plane, luma):
 
 
 def restore(plane, samples, guide):
-    with np.load(WEIGHTS / ("visual.npz" if plane.filter == 1 else "psnr.npz")) as file:
+    with np.load(WEIGHTS / FILTERS[plane.filter]) as file:
         names = sorted(name for name in file if name.startswith("chroma" if plane.chroma else "luma"))
         layers = [file[name].astype(np.int64) for name in names]
     sums = np.zeros((8 * plane.rows + 12, 8 * plane.cols + 12), np.int64)
