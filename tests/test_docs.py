@@ -1,15 +1,37 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and the README gives the measured figures."""
 
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
+from PIL import Image
 
-ROOT = Path(__file__).parent.parent
+from benchmarks.manual import BENCHMARKS, ROOT, tables
+from tests.files import tree
+
 README = ROOT / "README.md"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+# For each of the README's tables of figures: the table and the column of the benchmarks that each column repeats.
+SOURCES = {
+    "JPEGs from 19 cameras": [
+        ("bytes saved", "`cameras`"),
+        ("JPEG speed", "`cameras`: packs, MP/s"),
+        ("JPEG speed", "`cameras`: unpacks, MP/s"),
+    ],
+    "24 Kodak photos, with loss": [
+        ("size against AVIF", "at equal SSIMULACRA2"),
+        ("size against AVIF", "at equal PSNR, tuned"),
+        ("lossy speed", "encodes, MP/s"),
+        ("lossy speed", "decodes, MP/s"),
+    ],
+    "exact pixels": [
+        ("`photos`", "bits a pixel"),
+        ("`photos`", "encodes, MP/s"),
+        ("`photos`", "decodes, MP/s"),
+        ("`screenshots`", "bits a pixel"),
+    ],
+}
 
 
 def blocks(page, language):
@@ -36,7 +58,8 @@ def test_the_readme_commands_run(run, clone):
         prompt, program, *arguments = shlex.split(line, comments=True)
         assert (prompt, program) == ("$", "dctcodec")
         run(*arguments)
-    assert (clone / "coffee.jpg").read_bytes() == (clone / "testimages" / "coffee.jpg").read_bytes()
+    assert tree("photos") == tree("testimages")
+    assert Image.open("exact.png").tobytes() == Image.open("testimages/chelsea.png").tobytes()
 
 
 def test_the_readme_python_runs(clone):
@@ -51,3 +74,27 @@ def test_links_within_the_manual_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_each_cell_of_the_readme_is_that_codecs_own_figure_in_the_benchmarks():
+    measured, shown = tables(BENCHMARKS), tables(README)
+    assert shown.keys() - SOURCES.keys() == {"platform", "page"}
+    for name, sources in SOURCES.items():
+        for label, row in shown[name].items():
+            assert list(row.values()) == [measured[table][label][column] for table, column in sources], label
+
+
+def test_the_readmes_headlines_are_the_default_models_figures():
+    measured = tables(BENCHMARKS)
+    sources = [
+        ("bytes saved", "`cameras`"),
+        ("size against AVIF", "at equal SSIMULACRA2"),
+        ("`photos`", "against JPEG XL"),
+    ]
+    prose = re.sub(r"(?m)^\|.*", "", README.read_text(encoding="utf-8"))
+    figures = [measured[table]["dctcodec `standard`"][column].lstrip("−") for table, column in sources]
+    assert re.findall(r"[\d.]+%", prose) == figures
+
+
+def test_the_readmes_tables_have_no_empty_cell():
+    assert not re.search(r"\| *\|", README.read_text(encoding="utf-8"))
