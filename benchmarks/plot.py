@@ -58,10 +58,9 @@ def draw(axes: Axes, panel: Panel) -> None:
     for label, speed in panel.speeds.items():
         point, ours = (speed, panel.sizes[label]), label.startswith("dctcodec")
         name = label.removeprefix("dctcodec").strip(" `").split(",")[0]
-        axes.plot(*point, "o" if ours else "s", color=OURS if ours else PEERS)
-        axes.annotate(
-            name, point, (0, 7), textcoords="offset points", ha="center", color=OURS if ours else PEERS
-        )
+        colour, rise = OURS if ours else PEERS, -15 if name in ("standard", "max") else 7
+        axes.plot(*point, "o" if ours else "s", color=colour)
+        axes.annotate(name, point, (0, rise), textcoords="offset points", ha="center", color=colour)
         if ours and name != "paper":
             line.append(point)
     axes.plot(*zip(*line, strict=True), color=OURS, linewidth=1, label="dctcodec")

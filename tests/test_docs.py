@@ -12,7 +12,7 @@ from tests.files import tree
 
 README = ROOT / "README.md"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
-# For each of the README's tables of figures: the table and the column of the benchmarks that each column repeats.
+# For each column of the README's tables: the table and the column of the benchmarks that it repeats.
 SOURCES = {
     "JPEGs from 19 cameras": [
         ("bytes saved", "`cameras`"),
