@@ -15,12 +15,15 @@ def jpeg(photo):
 
 @pytest.mark.parametrize("name", ["dctcodec-paper", "lepton", "jxl"])
 def test_every_packer_shrinks_a_photo(jpeg, name):
+    if name == "lepton":
+        pytest.importorskip("lepton_jpeg_python")
     packing = measure_packing("photo", jpeg, packer_named(name))
     assert (packing.refusal, packing.pixels, packing.original_size) == (None, 96 * 128, len(jpeg))
     assert packing.size < 0.95 * len(jpeg)
 
 
 def test_a_refused_file_counts_at_its_original_size(jpeg):
+    pytest.importorskip("lepton_jpeg_python")
     lepton, broken = packer_named("lepton"), b"\xff\xd8\xff" + bytes(1000)
     good, bad = measure_packing("good", jpeg, lepton), measure_packing("bad", broken, lepton)
     run = Recompression([lepton], [good, bad], [])

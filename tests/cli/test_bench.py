@@ -28,6 +28,7 @@ def test_by_default_images_are_coded_beside_jpeg_and_other_files_are_counted(run
 
 
 def test_jpegs_are_recompressed_beside_lepton_and_jpeg_xl(run):
+    pytest.importorskip("lepton_jpeg_python")
     record = json.loads(run("bench", "jpegs", "-r", "--json").out)
     ours, lepton, jxl = record["recompression"]["codecs"]
     assert (record["files"], record["lossy"], lepton["name"], jxl["name"]) == (2, None, "lepton", "jxl")
@@ -89,7 +90,8 @@ def test_lossless_compares_exact_pixels_with_png_webp_and_jpeg_xl(run):
     sizes = {codec["name"]: codec["size"] for codec in record["lossless"]["codecs"]}
     assert list(sizes) == ["dctcodec", "png", "webp", "jxl"]
     assert min(sizes, key=sizes.get) == "dctcodec"
-    assert (record["files"], record["lossy"], len(record["recompression"]["images"])) == (4, None, 3)
+    recompressed = {row["image"] for row in record["recompression"]["images"]}
+    assert (record["files"], record["lossy"], recompressed) == (4, None, {"c.jpg"})
 
 
 def test_a_lossless_report_has_a_row_for_each_image_and_codec(run):
