@@ -80,9 +80,17 @@ def _obituary(exit_code: int | None) -> str:
     return f"its worker process died ({str(cause).lower()}); it may have run out of memory"
 
 
+def _exit_once(number: int, frame: object) -> None:
+    """As an exception, which removes a temporary file. A second signal would cut that short."""
+    signal.signal(number, signal.SIG_IGN)
+    sys.exit(128 + number)
+
+
 def _serve(connection: Connection, cores: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # removes a temporary file
+    for name in ("SIGINT", "SIGHUP"):  # Ctrl-C and a closed terminal are the parent's to handle
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, _exit_once)
     parent = multiprocessing.parent_process()
     assert parent
     with suppress(EOFError, OSError):

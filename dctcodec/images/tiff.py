@@ -46,6 +46,11 @@ def _is_converted_by_libtiff(page: TiffPage) -> bool:
 def _render(data: bytes, page: TiffPage, metadata: Metadata) -> NDArray[Any]:
     """As RGBA, by libtiff. Of an orientation it applies the flips alone, which are their own inverse."""
     rgba = imagecodecs.tiff_decode(data, page.index, asrgb=True)
+    if page.compression == COMPRESSION.JPEG and rgba.size == 3 * page.imagelength * page.imagewidth:
+        # Newer imagecodecs give a JPEG's separate planes as they are stored.
+        stored = np.moveaxis(rgba.reshape(3, page.imagelength, page.imagewidth), 0, 2)
+        mode = "YCbCr" if page.photometric == PHOTOMETRIC.YCBCR else "RGB"
+        return np.asarray(Image.frombytes(mode, stored.shape[1::-1], stored.tobytes()).convert("RGB"))
     rgba = rgba.reshape(page.imagelength, page.imagewidth, -1)
     return orientation.turn(rgba, ((orientation.in_exif(metadata.exif) or 1) - 1) % 4 + 1)
 

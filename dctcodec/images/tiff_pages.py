@@ -147,7 +147,7 @@ def _check_extent(page: TiffPage, file_size: int, max_pixels: int) -> None:
     check_pixels(page.tilewidth, page.tilelength, max(max_pixels, _ROOMY_TILE_PIXELS))
     offsets, counts = page.dataoffsets, page.databytecounts
     # Some writers give the last plain strip a full length. A real lack of bytes shows in decoding.
-    lengths = [1] * len(counts) if page.compression == COMPRESSION.NONE else counts
+    lengths = [1] * len(counts) if page.compression == COMPRESSION.NONE and not page.is_tiled else counts
     missing = min(len(offsets), len(counts)) < math.prod(page.chunked) and not page.is_contiguous
     beyond = any(start + length > file_size for start, length in zip(offsets, lengths, strict=False))
     if missing or beyond or not any(counts):

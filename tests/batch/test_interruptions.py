@@ -68,6 +68,26 @@ def test_a_signal_loses_nothing_and_leaves_no_worker(folder, send, number, statu
         assert not any(map(is_temporary, tree(folder)))
 
 
+def test_a_second_signal_does_not_keep_a_worker_from_clearing_up(folder):
+    code = """if True:
+        import multiprocessing, os, signal, dctcodec.cli
+        multiprocessing.set_start_method("fork")
+        def after(numbers, function):
+            def signalled(argument):
+                if multiprocessing.parent_process():
+                    for number in numbers:
+                        os.kill(os.getpid(), number)
+                return function(argument)
+            return signalled
+        os.fsync = after([signal.SIGTERM], os.fsync)
+        os.unlink = after([signal.SIGHUP, signal.SIGTERM], os.unlink)
+        dctcodec.cli.main()
+    """
+    command = [sys.executable, "-c", code, "encode", "000.jpg", "001.jpg", "-j", "2", "--model", "paper"]
+    assert subprocess.run(command, cwd=folder, capture_output=True).returncode == 1
+    assert tree(folder) == ORIGINALS
+
+
 def test_a_kill_in_the_middle_of_a_write_leaves_no_final_name_and_the_next_run_finishes(tmp_path):
     put(tmp_path / "a.jpg", jpeg_file())
     code = "import os, dctcodec.cli; os.fsync = lambda _: os.kill(os.getpid(), 9); dctcodec.cli.main()"

@@ -2,6 +2,7 @@ import io
 import struct
 from dataclasses import replace
 
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -156,9 +157,20 @@ def test_a_variant_that_is_not_read_is_named(data, message):
 @pytest.mark.parametrize("options", [{}, {"compression": "zlib"}, {"tile": (16, 16)}])
 def test_missing_pixels_are_not_made_up(options):
     data = tiff_file(ramp(), rowsperstrip=4, **options)
-    for broken in (data[:-40], data[: len(data) // 2], retagged(data, 257, 90)):
+    # A cut at the end of a row leaves what could pass for a smaller strip or tile.
+    cuts = [data[:-count] for count in (40, 120, 240, 576, len(data) // 2)]
+    for broken in (*cuts, retagged(data, 257, 90)):
         with pytest.raises(Damaged):
             read_image(broken)
+
+
+@pytest.mark.parametrize("mode", ["RGB", "YCbCr"])
+def test_jpeg_planes_give_their_colours(mode):
+    planes = np.moveaxis(np.asarray(Image.fromarray(ramp()).convert(mode)), 2, 0)
+    streams = [imagecodecs.jpeg8_encode(np.ascontiguousarray(plane), 100) for plane in planes]
+    options = {"photometric": mode, "planarconfig": "separate", "compression": "jpeg", "subsampling": (1, 1)}
+    tifffile.imwrite(file := io.BytesIO(), iter(streams), shape=planes.shape, dtype="u1", **options)
+    assert np.abs(read_image(file.getvalue()).samples.astype(int) - ramp()).max() <= 6
 
 
 def test_a_huge_tile_is_refused_before_its_memory_is_taken():

@@ -26,7 +26,8 @@ def picture(channels=3, dtype=np.uint8, metadata=METADATA, **options):
 def test_png_and_tiff_lose_nothing(format, channels, dtype):
     written = write_image(picture(channels, dtype), format)
     assert written.losses == ()
-    assert np.array_equal(imagecodecs.imread(written.data, codec=format.name), ramp(channels, dtype))
+    decode = imagecodecs.png_decode if format is PNG else imagecodecs.tiff_decode
+    assert np.array_equal(decode(written.data), ramp(channels, dtype))
     back = read_image(written.data)
     assert np.array_equal(back.to_array(), ramp(channels, dtype))
     assert (back.metadata.icc_profile, back.metadata.xmp) == (ICC, XMP)
