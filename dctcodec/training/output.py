@@ -29,7 +29,8 @@ def check_output(path: Path, overwrite: bool = False) -> None:
 def write_arrays(path: Path, arrays: Mapping[str, NDArray[Any]], overwrite: bool = False) -> None:
     check_output(path, overwrite)
     archive = io.BytesIO()
-    np.savez_compressed(archive, allow_pickle=False, **arrays)
+    keywords: Mapping[str, Any] = arrays
+    np.savez_compressed(archive, **keywords)  # numpy before 2.2 would store `allow_pickle` as an array
     write_file(str(path), archive.getvalue(), like=None, overwrite=overwrite)
 
 
